@@ -1,6 +1,7 @@
 #![no_main]
 
-use pixeld::config::{Config, check, xlights};
+use pixeld::config::{Config, check};
+use pixeld::interop::xlights;
 use pixeld::output::{Board, Model};
 
 // A zero byte parts the two files.

@@ -6,9 +6,9 @@ use axum::http::StatusCode;
 
 use super::Shared;
 use super::error::{Answer, ApiError, blocking};
+use crate::look::Test;
 use crate::node::Controls;
 use crate::pipeline::Master;
-use crate::show::Test;
 
 fn require(holds: bool, otherwise: impl Into<String>) -> Answer<()> {
     if holds { Ok(()) } else { Err(ApiError::new(StatusCode::UNPROCESSABLE_ENTITY, otherwise)) }

@@ -9,8 +9,8 @@ use utoipa::ToSchema;
 use super::Shared;
 use super::error::{Answer, ApiError, blocking};
 use super::patch::Preview;
-use crate::config::xlights::{self, ImportError};
 use crate::config::{self, Chain, Config};
+use crate::interop::xlights::{self, ImportError};
 
 #[derive(Default, Serialize, ToSchema)]
 pub struct Imported {

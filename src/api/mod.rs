@@ -31,7 +31,8 @@ use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
 use crate::auth::{Gate, Secrets};
-use crate::config::{MAX_FILE_BYTES, xlights};
+use crate::config::MAX_FILE_BYTES;
+use crate::interop::xlights;
 use crate::node::Node;
 
 const SMALL_BODY_BYTES: usize = 64 << 10;

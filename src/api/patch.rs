@@ -141,7 +141,7 @@ pub async fn check(State(api): Shared, Json(patch): Json<Value>) -> Answer<Json<
 /// A QLC+ workspace with the patch's universes and fixtures, addressed to this node.
 #[utoipa::path(get, path = "/api/v1/qlcplus", responses((status = 200, body = String, content_type = "application/xml")))]
 pub async fn qlcplus(State(api): Shared, Extension(ends): Extension<Ends>) -> Answer<impl IntoResponse> {
-    let workspace = config::qlcplus::workspace(&api.node.running().document.checked, ends.local, ends.peer);
+    let workspace = crate::interop::qlcplus::workspace(&api.node.running().document.checked, ends.local, ends.peer);
     let workspace = workspace.ok_or_else(|| {
         ApiError::new(StatusCode::CONFLICT, "QLC+ cannot send DDP: give a chain an sACN or Art-Net address first")
     })?;

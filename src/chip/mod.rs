@@ -1,12 +1,14 @@
 //! Chips as data, the timing solver and the encoders. Nothing here does I/O.
 
 mod encode;
+mod sleep;
 mod solver;
 mod table;
 
 use std::borrow::Cow;
 
 pub use encode::Encoder;
+pub use sleep::{Sending, Sleep};
 pub use solver::{Pattern, Tick, solve};
 pub use table::{BAR1010A_GAIN_MA, CHIPS, USUAL_COLOUR_MA, USUAL_IDLE_MA};
 

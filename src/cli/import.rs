@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Context;
 
-use crate::config::{Config, Document, FORMAT_VERSION, xlights};
+use crate::config::{Config, Document, FORMAT_VERSION};
+use crate::interop::xlights;
 use crate::output::{Board, Model};
 use crate::text;
 

@@ -6,9 +6,9 @@ use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr, ToSocketAddrs, UdpSocket}
 use anyhow::{Context, anyhow, ensure};
 
 use crate::colour::Colour;
+use crate::look::Pattern;
 use crate::mapping::{Address, AddressError, Format};
 use crate::protocol::{Protocol, artnet, ddp, sacn};
-use crate::show::Pattern;
 use crate::time::Nanos;
 use crate::universe::Span;
 

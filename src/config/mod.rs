@@ -1,19 +1,18 @@
-//! The file: its types, and reading, checking, rewriting, importing and exporting it. Nothing here starts anything.
+//! The file: its types, and reading, checking and rewriting it. Nothing here starts anything.
 
 mod addresses;
 mod chain;
 mod check;
 mod chips;
 mod problem;
-pub mod qlcplus;
 mod read;
 mod resolve;
 mod rewrite;
 mod segments;
 mod settings;
 mod show;
-pub mod xlights;
 
+pub use addresses::{ArtnetAddress, DdpAddress, SacnAddress};
 pub use chain::{Chain, OnLoss, Segment};
 pub use check::{Checked, check};
 pub use problem::{Diagnosis, Problem};

@@ -3,10 +3,10 @@
 use super::{Node, Running};
 use crate::colour::Colour;
 use crate::config::{Config, OnLoss};
+use crate::look::{Pattern, Test};
 use crate::pipeline::Addressed;
 use crate::protocol::Protocol;
 use crate::protocol::artnet::{Command, Indicators};
-use crate::show::{Pattern, Test};
 use crate::universe::Merge;
 
 /// Long enough to find the chain, and short enough that a console which goes away leaves no flashing behind.

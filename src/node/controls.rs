@@ -4,8 +4,8 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::Node;
+use crate::look::Test;
 use crate::pipeline::{Core, Master, Stalled};
-use crate::show::Test;
 use crate::time::Nanos;
 
 #[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]

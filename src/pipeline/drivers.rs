@@ -11,11 +11,12 @@ use std::time::{Duration, Instant};
 use super::driver::{self, Assignment, Slot};
 use super::state::FeedChange;
 use super::strand;
-use super::{ChainStats, Ingest, Meter, Patience, Watch};
+use super::{ChainStats, Ingest, Patience, Watch};
 use crate::config::Checked;
 use crate::mapping::{Led, Mapping};
 use crate::output::{Board, Device};
 use crate::plan::{ChainPlan, Plan};
+use crate::power::Meter;
 use crate::universe::Engine;
 
 /// How long a thread may take over its last, black frame.

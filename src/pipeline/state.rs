@@ -9,8 +9,9 @@ use super::feed::Feed;
 use super::recorder::Tap;
 use crate::colour::Colour;
 use crate::config::ChainSpec;
+use crate::look::{Canvas, Tester};
 use crate::net::Access;
-use crate::show::{Canvas, Tester, Track};
+use crate::show::Track;
 use crate::time::Nanos;
 use crate::universe::{Engine, Frame, Patch, Showing};
 

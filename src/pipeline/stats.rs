@@ -6,8 +6,8 @@ use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64};
 
 use arc_swap::ArcSwapOption;
 
-use super::Meter;
 use crate::output::Fault;
+use crate::power::Meter;
 use crate::time::Nanos;
 
 /// The upper ends of the latency histogram's buckets, in microseconds.

@@ -8,8 +8,7 @@ use triple_buffer::{Input, Output, triple_buffer};
 
 use super::ChainStats;
 use super::feed::{Feed, Handoff};
-use super::sleep::{Sending, Sleep};
-use crate::chip::Encoder;
+use crate::chip::{Encoder, Sending, Sleep};
 use crate::config::ChainSpec;
 use crate::mapping::Renderer;
 use crate::output::Fault;

@@ -1,6 +1,6 @@
 //! Who wins, within a protocol and between them.
 
-use pixeld::show::{Pattern, Test, Tester};
+use pixeld::look::{Pattern, Test, Tester};
 use pixeld::time::Nanos;
 
 use crate::support::packets::*;

@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use pixeld::pipeline::{Meter, Sending, Sleep};
+use pixeld::chip::{Sending, Sleep};
+use pixeld::power::Meter;
 use pixeld::time::Nanos;
 use proptest::prelude::*;
 use serde_json::json;

@@ -1,6 +1,6 @@
 //! Importing an xLights layout.
 
-use pixeld::config::xlights::{Import, ImportError, import};
+use pixeld::interop::xlights::{Import, ImportError, import};
 use pixeld::output::{Board, Model};
 use serde_json::{Value, json};
 

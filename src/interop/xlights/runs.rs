@@ -6,8 +6,7 @@ use super::networks::{Controller, Show};
 use super::starts::Placed;
 use super::xml::Element;
 use crate::chip::{CHIPS, Chip};
-use crate::config::Segment;
-use crate::config::addresses::{ArtnetAddress, DdpAddress, SacnAddress};
+use crate::config::{ArtnetAddress, DdpAddress, SacnAddress, Segment};
 use crate::mapping::Order;
 use crate::protocol::Protocol;
 

@@ -6,7 +6,7 @@ use std::net::IpAddr;
 
 use quick_xml::escape::escape;
 
-use super::{ChainSpec, Checked};
+use crate::config::{ChainSpec, Checked};
 use crate::mapping::Format;
 use crate::protocol::Protocol;
 use crate::universe::Span;

@@ -7,7 +7,7 @@ mod runs;
 mod starts;
 mod xml;
 
-use super::Chain;
+use crate::config::Chain;
 use crate::output::{Board, connectors};
 
 pub const FILES: [&str; 2] = ["xlights_networks.xml", "xlights_rgbeffects.xml"];
