@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Command, Framing, Pattern, Tick, Timing};
+use super::{BitPattern, Command, Framing, Tick, Timing};
 use crate::mapping::Layout;
 use crate::simd;
 
@@ -32,7 +32,7 @@ impl Encoder {
         timing: &Timing,
         layout: &Layout,
         leds: usize,
-        (tick, pattern): (Tick, Pattern),
+        (tick, pattern): (Tick, BitPattern),
         least_bytes: usize,
     ) -> Self {
         let (width, reset) = (usize::from(pattern.ticks), tick.bytes_for(timing.reset_ns));
@@ -111,7 +111,7 @@ fn repack<const FROM: usize, const TO: usize>(words: &[u8], body: &mut [u8], pac
     }
 }
 
-fn tick_table(pattern: Pattern) -> Vec<u8> {
+fn tick_table(pattern: BitPattern) -> Vec<u8> {
     let symbols = pattern.high.map(|high| ((1u128 << high) - 1) << (pattern.ticks - high));
     let ticks =
         |byte: u8| (0..8).rev().fold(0, |ticks, bit| ticks << pattern.ticks | symbols[usize::from(byte >> bit & 1)]);

@@ -9,7 +9,7 @@ use std::borrow::Cow;
 
 pub use encode::Encoder;
 pub use sleep::{Sending, Sleep};
-pub use solver::{Pattern, Tick, solve};
+pub use solver::{BitPattern, Tick, solve};
 pub use table::{BAR1010A_GAIN_MA, CHIPS, USUAL_COLOUR_MA, USUAL_IDLE_MA};
 
 use crate::keyword::keywords;

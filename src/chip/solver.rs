@@ -4,7 +4,7 @@ use super::Timing;
 
 /// Most ticks for each bit, tried in turn. A longer pattern can only widen the margin by costing memory and chain length,
 /// so it is kept for what the short ones cannot do.
-const LENGTHS: [u8; 3] = [4, 8, Pattern::LONGEST];
+const LENGTHS: [u8; 3] = [4, 8, BitPattern::LONGEST];
 
 /// A source clock and its divisor.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -34,12 +34,12 @@ impl Tick {
 
 /// A bit takes `ticks` ticks, of which the first `high[bit]` are high.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Pattern {
+pub struct BitPattern {
     pub ticks: u8,
     pub high: [u8; 2],
 }
 
-impl Pattern {
+impl BitPattern {
     const LONGEST: u8 = 16;
 
     /// T0H, T0L, T1H and T1L in nanoseconds.
@@ -63,7 +63,7 @@ fn widest<T>(candidates: impl Iterator<Item = (f64, T)>) -> Option<(f64, T)> {
         .reduce(|best, next| if next.0 > best.0 + 1e-6 { next } else { best })
 }
 
-fn best_pattern(timing: &Timing, tick: Tick, longest: u8) -> Option<(f64, Pattern)> {
+fn best_pattern(timing: &Timing, tick: Tick, longest: u8) -> Option<(f64, BitPattern)> {
     let within = move |[least, most]: [u32; 2]| {
         (1..longest).filter(move |&high| {
             (f64::from(least) - 1e-6..=f64::from(most) + 1e-6).contains(&(f64::from(high) * tick.ns()))
@@ -72,12 +72,12 @@ fn best_pattern(timing: &Timing, tick: Tick, longest: u8) -> Option<(f64, Patter
     let highs = within(timing.t0h)
         .flat_map(|zero| within(timing.t1h).map(move |one| [zero, one]))
         .filter(|[zero, one]| zero < one);
-    let patterns = highs.flat_map(|high| (high[1] + 1..=longest).map(move |ticks| Pattern { ticks, high }));
+    let patterns = highs.flat_map(|high| (high[1] + 1..=longest).map(move |ticks| BitPattern { ticks, high }));
     widest(patterns.map(|pattern| (pattern.margin(tick, timing), pattern)))
 }
 
 /// The tick, and a pattern for each chip, with the widest margin. All the chips share the tick.
-pub fn solve(timings: &[Timing], ticks: &[Tick]) -> Option<(Tick, Vec<Pattern>)> {
+pub fn solve(timings: &[Timing], ticks: &[Tick]) -> Option<(Tick, Vec<BitPattern>)> {
     LENGTHS.iter().find_map(|&longest| {
         let fits = ticks.iter().filter_map(|&tick| {
             let each: Vec<_> =

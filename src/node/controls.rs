@@ -5,7 +5,7 @@ use utoipa::ToSchema;
 
 use super::Node;
 use crate::look::Test;
-use crate::pipeline::{Core, Master, Stalled};
+use crate::pipeline::{IngestState, Master, Stalled};
 use crate::time::Nanos;
 
 #[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
@@ -16,22 +16,22 @@ pub struct Controls {
 }
 
 impl Controls {
-    pub(super) fn of(core: &Core) -> Self {
-        Self { test: core.tester.running(Nanos::now()), master: core.master() }
+    pub(super) fn of(state: &IngestState) -> Self {
+        Self { test: state.tester.running(Nanos::now()), master: state.master() }
     }
 }
 
 impl Node {
     pub fn controls(&self) -> Result<Controls, Stalled> {
-        self.ingest.call(|core| Controls::of(core))
+        self.ingest.call(|state| Controls::of(state))
     }
 
     /// Starts a test in place of any other, or with `None` ends it.
     pub fn test(&self, test: Option<Test>) -> Result<(), Stalled> {
-        self.ingest.call(|core| core.tester.set(test, Nanos::now())).map(drop)
+        self.ingest.call(|state| state.tester.set(test, Nanos::now())).map(drop)
     }
 
     pub fn set_master(&self, master: Master) -> Result<(), Stalled> {
-        self.ingest.call(move |core| core.set_master(master))
+        self.ingest.call(move |state| state.set_master(master))
     }
 }

@@ -25,7 +25,7 @@ use crate::doctor;
 use crate::net::{Access, BindError, Listeners, interfaces};
 use crate::output::{Board, Fault};
 use crate::pipeline::{
-    ChainHandle, Drivers, Housekeeper, Inbox, Ingest, Player, PlayerStatus, Recorder, Remote, Watch,
+    Caller, ChainHandle, Drivers, Housekeeper, Inbox, Ingest, Player, PlayerStatus, Recorder, Watch,
 };
 use crate::plan::Plan;
 use crate::protocol::Protocol;
@@ -76,7 +76,7 @@ pub struct Node {
     ingest: Ingest,
     inbox: Arc<Inbox>,
     pub library: Library,
-    player: Remote<Player>,
+    player: Caller<Player>,
     playing: Arc<ArcSwap<PlayerStatus>>,
     recorder: Mutex<Option<Recorder>>,
     drivers: Mutex<Drivers>,

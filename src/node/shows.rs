@@ -52,7 +52,7 @@ impl Node {
     }
 
     pub fn start_recording(&self, name: &str, step_ms: u8) -> Result<(), ShowError> {
-        // The chains must not change between here and the tap being fitted.
+        // The chains must not change between here and the recording feed being fitted.
         let (_patch, mut recorder) = (self.drivers.lock(), self.recorder());
         if let Some(status) = recorder.as_ref().and_then(Recorder::status) {
             return Err(ShowError::Refused(format!("{} is being recorded: stop that first", status.name)));

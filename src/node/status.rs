@@ -12,7 +12,7 @@ use super::diagnose::{State, diagnose};
 use super::{Controls, Node, Running};
 use crate::net::MulticastStatus;
 use crate::output::{Fault, OutputName};
-use crate::pipeline::{Ailment, ChainHandle, Core, Master, RecordingStatus, Stalled};
+use crate::pipeline::{Ailment, ChainHandle, IngestState, Master, RecordingStatus, Stalled};
 use crate::plan::Extent;
 use crate::protocol::{DropReason, Protocol, UNIVERSE_SIZE};
 use crate::show::Playback;
@@ -109,21 +109,25 @@ impl ChainHandle {
 
 impl Node {
     /// However many observers there are, their snapshots take at most a tenth of the ingest thread's time.
-    fn look<T: Send + 'static>(&self, look: impl FnOnce(&Core, Nanos) -> T + Send + 'static) -> Result<T, Stalled> {
+    fn look<T: Send + 'static>(
+        &self,
+        look: impl FnOnce(&IngestState, Nanos) -> T + Send + 'static,
+    ) -> Result<T, Stalled> {
         let mut next_look = self.next_look.lock().unwrap_or_else(PoisonError::into_inner);
         std::thread::sleep((*next_look - Nanos::now()).duration());
-        let (started, seen, ended) = self.ingest.call(|core| (Nanos::now(), look(core, Nanos::now()), Nanos::now()))?;
+        let (started, seen, ended) =
+            self.ingest.call(|state| (Nanos::now(), look(state, Nanos::now()), Nanos::now()))?;
         *next_look = ended + Nanos((ended - started).0 * 9).min(Nanos::millis(100));
         Ok(seen)
     }
 
     pub fn levels(&self, protocol: Protocol, number: u16) -> Result<Vec<(IpAddr, bool, [u8; UNIVERSE_SIZE])>, Stalled> {
-        self.look(move |core, now| core.engine.levels(protocol, number, now))
+        self.look(move |state, now| state.engine.levels(protocol, number, now))
     }
 
     pub fn status(&self) -> Result<Status, Stalled> {
         let (running, (report, controls)) =
-            (self.running(), self.look(|core, now| (core.engine.report(now), Controls::of(core)))?);
+            (self.running(), self.look(|state, now| (state.engine.report(now), Controls::of(state)))?);
         let ailments = self.watch.ailments();
         let stuck = stuck_chains(&running, &ailments);
         // The patch may change between the two snapshots, so chains are matched by name.

@@ -11,13 +11,13 @@ use super::{Fault, Model, Output};
 const CLASS: &str = "/sys/class/pwm";
 
 #[derive(Clone, Debug, PartialEq)]
-pub struct Port {
+pub struct Setup {
     pub model: Model,
     pub gpio: u8,
     pub hz: u32,
 }
 
-impl Port {
+impl Setup {
     pub fn channel(model: Model, gpio: u8) -> u8 {
         gpio % 2 + if model == Model::Pi5 && gpio >= 18 { 2 } else { 0 }
     }
@@ -43,7 +43,7 @@ impl Port {
         self.find_chip().err().into_iter().collect()
     }
 
-    pub(super) fn open(&self) -> Result<OpenPort, Fault> {
+    pub(super) fn open(&self) -> Result<OpenDevice, Fault> {
         let (chip, period) = (self.find_chip()?, Duration::from_secs(1) / self.hz);
         let pwm = Pwm::with_pwmchip(chip, Self::channel(self.model, self.gpio)).map_err(failed)?;
         // The driver refuses a pulse longer than the period, and any pulse at all before there is a period.
@@ -66,7 +66,7 @@ impl Port {
                 self.gpio
             );
         }
-        Ok(OpenPort { pwm, period })
+        Ok(OpenDevice { pwm, period })
     }
 }
 
@@ -74,12 +74,12 @@ fn failed(error: rppal::pwm::Error) -> Fault {
     Fault::failed(CLASS, &error)
 }
 
-pub(super) struct OpenPort {
+pub(super) struct OpenDevice {
     pwm: Pwm,
     period: Duration,
 }
 
-impl Output for OpenPort {
+impl Output for OpenDevice {
     /// The stream is one 16-bit level. rppal opens a file and allocates for each one.
     fn send(&mut self, streams: &[&[u8]]) -> Result<(), Fault> {
         let level = streams[0].first_chunk().copied().map_or(0, u16::from_be_bytes);

@@ -75,13 +75,13 @@ fn describe(name: OutputName, board: &Board) -> Option<Connector> {
             } else {
                 (vec![Clocked], spi::Pacing::Any)
             };
-            (signals, Device::Spi(spi::Port { bus, request_hz: 0, frame_bytes, pacing }))
+            (signals, Device::Spi(spi::Setup { bus, request_hz: 0, frame_bytes, pacing }))
         }
         OutputName::Pwm(_) => {
-            (vec![OneWire], Device::Pwm(pwm::Port { tick, lanes, frame_bytes, dma_channel: pwm::DEFAULT_DMA_CHANNEL }))
+            (vec![OneWire], Device::Pwm(pwm::Setup { tick, lanes, frame_bytes, dma_channel: pwm::DEFAULT_DMA_CHANNEL }))
         }
-        OutputName::Pio(_) => (vec![OneWire], Device::Pio(pio::Port { tick, lanes, frame_bytes })),
-        OutputName::Dimmer(gpio) => (vec![Analog], Device::Dimmer(dimmer::Port { model: board.model?, gpio, hz: 1 })),
+        OutputName::Pio(_) => (vec![OneWire], Device::Pio(pio::Setup { tick, lanes, frame_bytes })),
+        OutputName::Dimmer(gpio) => (vec![Analog], Device::Dimmer(dimmer::Setup { model: board.model?, gpio, hz: 1 })),
     };
     let each = |model| {
         name.gpios(model)

@@ -38,20 +38,20 @@ pub trait Output {
 #[derive(Clone, Debug, PartialEq)]
 pub enum Device {
     Virtual(VirtualWire),
-    Spi(spi::Port),
-    Pwm(pwm::Port),
-    Pio(pio::Port),
-    Dimmer(dimmer::Port),
+    Spi(spi::Setup),
+    Pwm(pwm::Setup),
+    Pio(pio::Setup),
+    Dimmer(dimmer::Setup),
 }
 
 impl Device {
     pub fn open(&self, board: &Board) -> Result<Box<dyn Output>, Fault> {
         Ok(match self {
             Self::Virtual(wire) => Box::new(*wire),
-            Self::Spi(port) => Box::new(port.open(board)?),
-            Self::Pwm(port) => Box::new(port.open(board)?),
-            Self::Pio(port) => Box::new(port.open()?),
-            Self::Dimmer(port) => Box::new(port.open()?),
+            Self::Spi(setup) => Box::new(setup.open(board)?),
+            Self::Pwm(setup) => Box::new(setup.open(board)?),
+            Self::Pio(setup) => Box::new(setup.open()?),
+            Self::Dimmer(setup) => Box::new(setup.open()?),
         })
     }
 
@@ -59,10 +59,10 @@ impl Device {
     pub fn obstacles(&self, board: &Board) -> Vec<Fault> {
         match self {
             Self::Virtual(_) => Vec::new(),
-            Self::Spi(port) => port.obstacles(board),
-            Self::Pwm(port) => port.obstacles(board),
-            Self::Pio(port) => port.obstacles(),
-            Self::Dimmer(port) => port.obstacles(),
+            Self::Spi(setup) => setup.obstacles(board),
+            Self::Pwm(setup) => setup.obstacles(board),
+            Self::Pio(setup) => setup.obstacles(),
+            Self::Dimmer(setup) => setup.obstacles(),
         }
     }
 }

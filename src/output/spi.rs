@@ -61,14 +61,14 @@ pub enum Pacing {
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub struct Port {
+pub struct Setup {
     pub bus: u8,
     pub request_hz: u32,
     pub frame_bytes: usize,
     pub pacing: Pacing,
 }
 
-impl Port {
+impl Setup {
     fn path(&self) -> String {
         format!("/dev/spidev{}.0", self.bus)
     }
@@ -143,7 +143,7 @@ impl Port {
         }
     }
 
-    pub(super) fn open(&self, board: &Board) -> Result<OpenPort, Fault> {
+    pub(super) fn open(&self, board: &Board) -> Result<OpenDevice, Fault> {
         if let Some(obstacle) = self.obstacles(board).into_iter().next() {
             return Err(obstacle);
         }
@@ -152,7 +152,7 @@ impl Port {
             rppal::spi::Error::Io(error) => self.fault(&error, board),
             other => Fault::failed(&self.path(), &other),
         })?;
-        Ok(OpenPort { spi, path: self.path(), piece: buffer_bytes() })
+        Ok(OpenDevice { spi, path: self.path(), piece: buffer_bytes() })
     }
 }
 
@@ -170,14 +170,14 @@ fn buffer_bytes() -> usize {
     text.trim().parse().ok().filter(|&bytes| bytes > 0).unwrap_or(STOCK_BUFFER)
 }
 
-pub(super) struct OpenPort {
+pub(super) struct OpenDevice {
     spi: Spi,
     path: String,
     /// Only a clocked frame can be longer than this.
     piece: usize,
 }
 
-impl Output for OpenPort {
+impl Output for OpenDevice {
     fn send(&mut self, streams: &[&[u8]]) -> Result<(), Fault> {
         for piece in streams[0].chunks(self.piece) {
             match self.spi.write(piece) {

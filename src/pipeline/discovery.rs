@@ -62,7 +62,7 @@ impl Discovery {
                     Command::CancelMerge => {
                         let universes = universes.clone();
                         self.ingest
-                            .call(move |core| universes.iter().for_each(|&each| core.engine.cancel_merge(each)))
+                            .call(move |state| universes.iter().for_each(|&each| state.engine.cancel_merge(each)))
                             .ok();
                     }
                     _ => {}
@@ -85,7 +85,7 @@ impl Discovery {
 
     fn ask(&mut self, origin: Origin, poll: Poll, chance: f64, now: Nanos) {
         if !self.polls.ask(origin, poll, chance, now) {
-            self.ingest.call(|core| core.engine.count_drop(Protocol::Artnet, DropReason::RateLimit)).ok();
+            self.ingest.call(|state| state.engine.count_drop(Protocol::Artnet, DropReason::RateLimit)).ok();
         }
     }
 
@@ -102,7 +102,7 @@ impl Discovery {
             let (refresh_hz, failsafe) = identity.ports.get(&universe).copied().unwrap_or_default();
             Port { universe, outputting: sources > 0, merging: sources > 1, refresh_hz, failsafe }
         };
-        self.ingest.call(|core| core.engine.artnet_sources()).unwrap_or_default().into_iter().map(port).collect()
+        self.ingest.call(|state| state.engine.artnet_sources()).unwrap_or_default().into_iter().map(port).collect()
     }
 
     pub fn send_due(&mut self, identity: &Identity, interfaces: &[Interface], now: Nanos) {

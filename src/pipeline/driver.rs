@@ -2,7 +2,7 @@
 
 use std::sync::mpsc::{Receiver, TryRecvError};
 
-use super::strand::Strand;
+use super::driven::DrivenChain;
 use super::{Pulse, priority};
 use crate::output::{Board, Device, Fault, MAX_STREAMS, Output};
 use crate::time::Nanos;
@@ -26,14 +26,14 @@ pub struct Assignment {
 pub enum Slot {
     /// The chain of this name goes on as it is.
     Keep(String),
-    New(Box<Strand>),
+    New(Box<DrivenChain>),
 }
 
 struct Driver {
     board: Board,
     device: Device,
     open: Option<Box<dyn Output>>,
-    strands: Vec<Strand>,
+    chains: Vec<DrivenChain>,
     repeat_at: Nanos,
     /// When the changed streams go out, whether or not the others have come.
     send_at: Nanos,
@@ -48,7 +48,7 @@ pub fn run(assignments: &Receiver<Assignment>, pulse: &Pulse) {
     }
     let (board, device) = (first.board.clone(), first.device.clone());
     let mut driver =
-        Driver { board, device, open: None, strands: Vec::new(), repeat_at: Nanos::ZERO, send_at: Nanos::NEVER };
+        Driver { board, device, open: None, chains: Vec::new(), repeat_at: Nanos::ZERO, send_at: Nanos::NEVER };
     let assign = |driver: &mut Driver, assignment: Assignment| {
         pulse.allow(2 * assignment.frame_seconds as u32);
         driver.assign(assignment);
@@ -67,12 +67,12 @@ pub fn run(assignments: &Receiver<Assignment>, pulse: &Pulse) {
 impl Driver {
     fn step(&mut self) {
         let now = Nanos::now();
-        let changed = self.strands.iter_mut().fold(false, |changed, strand| strand.prepare(now) | changed);
+        let changed = self.chains.iter_mut().fold(false, |changed, chain| chain.prepare(now) | changed);
         if changed && self.open.is_some() {
             self.send_at = self.send_at.min(now + GATHER);
         }
         if self.send_at != Nanos::NEVER
-            && (self.strands.len() == 1 || !self.strands.iter().any(|strand| strand.expects_frame(now)))
+            && (self.chains.len() == 1 || !self.chains.iter().any(|chain| chain.expects_frame(now)))
         {
             self.send_at = now;
         }
@@ -80,7 +80,7 @@ impl Driver {
             (self.repeat_at, self.send_at) = (now + REPEAT, Nanos::NEVER);
             self.send();
         } else {
-            let waiting = self.strands.iter().filter(|_| self.open.is_some()).map(|strand| strand.deadline(now));
+            let waiting = self.chains.iter().filter(|_| self.open.is_some()).map(|chain| chain.deadline(now));
             std::thread::park_timeout((waiting.fold(self.repeat_at.min(self.send_at), Nanos::min) - now).duration());
         }
     }
@@ -90,16 +90,16 @@ impl Driver {
         match self.write() {
             Ok(()) => {
                 let ended = Nanos::now();
-                self.strands.iter_mut().for_each(|strand| strand.sent(started, ended));
-                self.strands
+                self.chains.iter_mut().for_each(|chain| chain.sent(started, ended));
+                self.chains
                     .iter()
-                    .map(|strand| strand.spec.chip.rest())
+                    .map(|chain| chain.spec.chip.rest())
                     .filter(|&rest| rest > Nanos::ZERO)
                     .for_each(|rest| std::thread::sleep(rest.duration()));
             }
             Err(fault) => {
                 self.open = None;
-                self.strands.iter_mut().for_each(|strand| strand.failed(&fault));
+                self.chains.iter_mut().for_each(|chain| chain.failed(&fault));
             }
         }
     }
@@ -110,12 +110,12 @@ impl Driver {
             closed => closed.insert(self.device.open(&self.board)?),
         };
         let streams: [&[u8]; MAX_STREAMS] =
-            std::array::from_fn(|index| self.strands.get(index).map_or(&[][..], Strand::stream));
-        output.send(&streams[..self.strands.len()])
+            std::array::from_fn(|index| self.chains.get(index).map_or(&[][..], DrivenChain::stream));
+        output.send(&streams[..self.chains.len()])
     }
 
-    fn blacken(&mut self, leaving: impl Fn(&Strand) -> bool) {
-        let count = self.strands.iter_mut().filter(|strand| leaving(strand)).map(Strand::blacken).count();
+    fn blacken(&mut self, leaving: impl Fn(&DrivenChain) -> bool) {
+        let count = self.chains.iter_mut().filter(|chain| leaving(chain)).map(DrivenChain::blacken).count();
         if count > 0 && self.open.is_some() {
             self.send();
         }
@@ -135,14 +135,14 @@ impl Driver {
         if (&board, &device) != (&self.board, &self.device) {
             (self.board, self.device, self.open) = (board, device, None);
         }
-        let mut old = std::mem::take(&mut self.strands);
-        let strands = chains.into_iter().filter_map(|slot| match slot {
+        let mut old = std::mem::take(&mut self.chains);
+        let chains = chains.into_iter().filter_map(|slot| match slot {
             Slot::Keep(name) => {
-                old.iter().position(|strand| strand.spec.name() == name).map(|place| old.swap_remove(place))
+                old.iter().position(|chain| chain.spec.name() == name).map(|place| old.swap_remove(place))
             }
-            Slot::New(strand) => Some(*strand),
+            Slot::New(chain) => Some(*chain),
         });
-        self.strands = strands.collect();
+        self.chains = chains.collect();
         self.repeat_at = Nanos::ZERO;
     }
 }

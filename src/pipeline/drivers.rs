@@ -8,9 +8,9 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
+use super::driven;
 use super::driver::{self, Assignment, Slot};
 use super::state::FeedChange;
-use super::strand;
 use super::{ChainStats, Ingest, Patience, Watch};
 use crate::config::Checked;
 use crate::mapping::{Led, Mapping};
@@ -102,7 +102,7 @@ impl Drivers {
         }
         let engine = Engine::new(checked.engine_patch());
         let outlets = chains.iter().cloned().zip(feeds).collect();
-        drop(ingest.call(move |core| core.succeed(engine, outlets)).map_err(io::Error::other)?);
+        drop(ingest.call(move |state| state.succeed(engine, outlets)).map_err(io::Error::other)?);
 
         stop(
             self.threads
@@ -153,9 +153,9 @@ impl Drivers {
         let handle = |words| Arc::new(ChainHandle { plan: chain.clone(), stats: stats.clone(), words });
         match (&chain.wire, device.and_then(|key| self.threads.get(key))) {
             (Ok(wire), Some(running)) => {
-                let (feed, strand, words) =
-                    strand::connect(&chain.spec, wire, running.thread.thread().clone(), stats.clone());
-                (handle(Some(Arc::new(Mutex::new(words)))), FeedChange::New(Some(feed)), Slot::New(Box::new(strand)))
+                let (feed, driven, words) =
+                    driven::connect(&chain.spec, wire, running.thread.thread().clone(), stats.clone());
+                (handle(Some(Arc::new(Mutex::new(words)))), FeedChange::New(Some(feed)), Slot::New(Box::new(driven)))
             }
             _ => {
                 stats.rate.store(0, Relaxed);

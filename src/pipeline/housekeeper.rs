@@ -151,7 +151,7 @@ impl Housekeeper {
         let access = Access::new(&plan.allowed, &self.interfaces);
         let named = self
             .ingest
-            .call(move |core| (core.engine.named_sync_universes(), std::mem::replace(&mut core.access, access)));
+            .call(move |state| (state.engine.named_sync_universes(), std::mem::replace(&mut state.access, access)));
         let named = named.map(|(named, _)| named).unwrap_or_default();
         let universes = plan.sacn_universes.iter().copied().chain(named).chain([sacn::DISCOVERY_UNIVERSE]);
         let ipv6 = plan.ipv6 && self.listeners.has_ipv6();

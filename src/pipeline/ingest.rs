@@ -6,8 +6,8 @@ use std::sync::Arc;
 
 use nix::sys::epoll::{Epoll, EpollCreateFlags, EpollEvent, EpollFlags, EpollTimeout};
 
-use super::remote::{Calls, Remote};
-use super::{Core, Inbox, Patience, Pulse, Watch, priority};
+use super::caller::{Caller, Calls};
+use super::{Inbox, IngestState, Patience, Pulse, Watch, priority};
 use crate::net::{Access, Batch, Listeners, Throttle};
 use crate::protocol::DropReason;
 use crate::time::Nanos;
@@ -23,28 +23,29 @@ const NAP: Nanos = Nanos::micros(70);
 const CALLS: u64 = u64::MAX;
 
 /// Other threads' way to the ingest thread. Their calls run between two batches of packets.
-pub type Ingest = Remote<Core>;
+pub type Ingest = Caller<IngestState>;
 
 impl Ingest {
     pub fn start(listeners: Arc<Listeners>, access: Access, inbox: Arc<Inbox>, watch: &Watch) -> io::Result<Self> {
-        let (remote, calls) = Self::new("ingest")?;
+        let (caller, calls) = Self::new("ingest")?;
         let epoll = Epoll::new(EpollCreateFlags::EPOLL_CLOEXEC)?;
         epoll.add(&calls, EpollEvent::new(EpollFlags::EPOLLIN, CALLS))?;
         for (index, listener) in listeners.all.iter().enumerate() {
             epoll.add(&listener.socket, EpollEvent::new(EpollFlags::EPOLLIN, index as u64))?;
         }
-        let thread = Thread { core: Core::new(access), listeners, inbox, throttle: Throttle::default(), epoll, calls };
-        watch.spawn("ingest", Patience::Short, |pulse| thread.run(pulse)).map(|_| remote)
+        let thread =
+            Thread { state: IngestState::new(access), listeners, inbox, throttle: Throttle::default(), epoll, calls };
+        watch.spawn("ingest", Patience::Short, |pulse| thread.run(pulse)).map(|_| caller)
     }
 }
 
 struct Thread {
-    core: Core,
+    state: IngestState,
     listeners: Arc<Listeners>,
     inbox: Arc<Inbox>,
     throttle: Throttle,
     epoll: Epoll,
-    calls: Calls<Core>,
+    calls: Calls<IngestState>,
 }
 
 impl Thread {
@@ -69,11 +70,11 @@ impl Thread {
             }
             if !backlog || now - timers_run > LONGEST_BACKLOG {
                 timers_run = now;
-                self.core.engine.handle_timeout(now);
+                self.state.engine.handle_timeout(now);
             }
-            deadline = self.core.publish(now);
-            self.inbox.notice(&mut self.core.engine);
-            if !backlog && ready > 0 && now - before < BURST && self.core.engine.is_mid_frame() {
+            deadline = self.state.publish(now);
+            self.inbox.notice(&mut self.state.engine);
+            if !backlog && ready > 0 && now - before < BURST && self.state.engine.is_mid_frame() {
                 std::thread::sleep(NAP.duration());
             }
         }
@@ -82,13 +83,13 @@ impl Thread {
     /// Returns whether more may be waiting.
     fn serve(&mut self, token: u64, batch: &mut Batch, now: Nanos) -> bool {
         if token == CALLS {
-            self.calls.run(&mut self.core);
+            self.calls.run(&mut self.state);
             return false;
         }
-        let (listener, engine) = (&self.listeners.all[token as usize], &mut self.core.engine);
+        let (listener, engine) = (&self.listeners.all[token as usize], &mut self.state.engine);
         let more = batch.receive(listener.socket.as_fd());
         for (origin, bytes) in batch.datagrams() {
-            if !self.core.access.allows(&origin) {
+            if !self.state.access.allows(&origin) {
                 engine.count_refused(listener.protocol);
             } else if let Some(request) = engine.handle_packet(listener.protocol, origin.from.ip(), bytes, now)
                 && !(self.throttle.allows(origin.from.ip(), now) && self.inbox.post(request, origin))

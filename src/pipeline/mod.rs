@@ -1,6 +1,8 @@
 //! The threads: one that takes packets in, one for each output device, and those for the network, playback and recording.
 
+mod caller;
 mod discovery;
+mod driven;
 mod driver;
 mod drivers;
 mod feed;
@@ -9,19 +11,17 @@ mod ingest;
 mod player;
 mod priority;
 mod recorder;
-mod remote;
 mod state;
 mod stats;
-mod strand;
 mod watch;
 
+pub use caller::{Caller, Stalled};
 pub use discovery::{Addressed, Identity};
 pub use drivers::{ChainHandle, Drivers};
 pub use housekeeper::{Housekeeper, Inbox, NetworkPlan};
 pub use ingest::Ingest;
 pub use player::{Player, PlayerStatus};
 pub use recorder::{Recorder, RecordingStatus};
-pub use remote::{Remote, Stalled};
-pub use state::{Core, Master};
+pub use state::{IngestState, Master};
 pub use stats::{ChainStats, LATENCY_BOUNDS};
 pub use watch::{Ailment, Patience, Pulse, Watch};

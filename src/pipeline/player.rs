@@ -8,7 +8,7 @@ use arc_swap::ArcSwap;
 use chrono::{Datelike, Local, Timelike};
 use nix::poll::{PollFd, PollFlags, ppoll};
 
-use super::remote::{Calls, Remote};
+use super::caller::{Caller, Calls};
 use super::{Ingest, Patience, Pulse, Watch};
 use crate::net::{MultiSync, MultiSyncPlan};
 use crate::protocol::multisync::Packet;
@@ -44,10 +44,10 @@ impl Player {
         ingest: Ingest,
         status: Arc<ArcSwap<PlayerStatus>>,
         watch: &Watch,
-    ) -> io::Result<Remote<Self>> {
-        let ((remote, calls), (tracks, far_end)) =
-            (Remote::new("playback")?, triple_buffer::triple_buffer(&Vec::new()));
-        ingest.call(|core| core.tracks = Some(far_end)).map_err(io::Error::other)?;
+    ) -> io::Result<Caller<Self>> {
+        let ((caller, calls), (tracks, far_end)) =
+            (Caller::new("playback")?, triple_buffer::triple_buffer(&Vec::new()));
+        ingest.call(|state| state.tracks = Some(far_end)).map_err(io::Error::other)?;
         let run = move |pulse: &Pulse| {
             let (conductor, leader, multisync) = (Conductor::new(library), Leader::default(), MultiSync::default());
             let player = Self {
@@ -64,7 +64,7 @@ impl Player {
             };
             player.run(&calls, pulse);
         };
-        watch.spawn("playback", Patience::Long, run).map(|_| remote)
+        watch.spawn("playback", Patience::Long, run).map(|_| caller)
     }
 
     pub fn replan(&mut self, programme: Programme, role: Role, multisync: MultiSyncPlan) {
@@ -122,7 +122,7 @@ impl Player {
             (programme.chains.iter().any(|chain| chain.loss_playlist.is_some()), !programme.schedule.is_empty());
         if falls_back {
             let unfed =
-                self.ingest.call(|core| core.showing().map(|showing| !matches!(showing, Showing::Live(_))).collect());
+                self.ingest.call(|state| state.showing().map(|showing| !matches!(showing, Showing::Live(_))).collect());
             self.unfed = unfed.unwrap_or_default();
         }
         if scheduled {

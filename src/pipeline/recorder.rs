@@ -19,9 +19,9 @@ const IN_FLIGHT: Nanos = Nanos::millis(500);
 const HEAD: usize = 2 + 8;
 
 /// The ingest thread's end. The recording ends when it is dropped.
-pub struct Tap(rtrb::Producer<u8>);
+pub struct RecordingFeed(rtrb::Producer<u8>);
 
-impl Tap {
+impl RecordingFeed {
     /// A frame that does not fit is lost, and its step repeats the one before. `NEVER` marks what was already showing.
     pub fn push(&mut self, chain: usize, channels: &[u8], at: Nanos) {
         if let Ok(chunk) = self.0.write_chunk_uninit(HEAD + channels.len()) {
@@ -68,10 +68,10 @@ impl Recorder {
         let sizes: Vec<usize> = chains.iter().map(|chain| chain.channels).collect();
         // About five seconds, for a slow card, within bounds.
         let round: usize = sizes.iter().map(|size| HEAD + size).sum();
-        let (tap, ring) = rtrb::RingBuffer::new((200 * round).clamp(1 << 20, 16 << 20).max(2 * round));
+        let (recording_feed, ring) = rtrb::RingBuffer::new((200 * round).clamp(1 << 20, 16 << 20).max(2 * round));
         let status = Arc::new(Mutex::new(RecordingStatus { name: name.into(), seconds: 0.0 }));
         let take = Take { ring, recording, sizes, draft, library: library.clone(), max_bytes, status: status.clone() };
-        ingest.call(|core| core.record(Some(Tap(tap)))).map_err(io::Error::other)?;
+        ingest.call(|state| state.record(Some(RecordingFeed(recording_feed)))).map_err(io::Error::other)?;
         Ok(Self { thread: watch.spawn("recording", Patience::Long, |pulse| take.run(pulse))?, status })
     }
 
@@ -81,7 +81,7 @@ impl Recorder {
     }
 
     pub fn finish(self, ingest: &Ingest) -> Result<(), ShowError> {
-        ingest.call(|core| core.record(None)).map_err(io::Error::other)?;
+        ingest.call(|state| state.record(None)).map_err(io::Error::other)?;
         self.thread.join().unwrap_or_else(|_| Err(ShowError::Refused("the recording thread failed".into())))
     }
 }

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::ChainHandle;
 use super::feed::Feed;
-use super::recorder::Tap;
+use super::recorder::RecordingFeed;
 use crate::colour::Colour;
 use crate::config::ChainSpec;
 use crate::look::{Canvas, Tester};
@@ -41,13 +41,13 @@ struct Outlet {
     serial: u64,
 }
 
-pub struct Core {
+pub struct IngestState {
     /// Its chains are those of the patch, then their dimmers.
     pub engine: Engine,
     pub access: Access,
     pub tester: Tester,
     pub(super) tracks: Option<triple_buffer::Output<Vec<Track>>>,
-    tap: Option<Tap>,
+    recording_feed: Option<RecordingFeed>,
     master: Master,
     outlets: Vec<Outlet>,
     /// The outlet of each of the engine's chains.
@@ -55,7 +55,7 @@ pub struct Core {
     fresh: Vec<usize>,
 }
 
-impl Core {
+impl IngestState {
     pub(super) fn new(access: Access) -> Self {
         let (engine, master) = (Engine::new(Patch::default()), Master { brightness: 100.0, blackout: false });
         Self {
@@ -63,7 +63,7 @@ impl Core {
             access,
             tester: Tester::default(),
             tracks: None,
-            tap: None,
+            recording_feed: None,
             master,
             outlets: Vec::new(),
             owners: Vec::new(),
@@ -104,7 +104,7 @@ impl Core {
         // A recording knows its chains by their places and sizes.
         let shape =
             |outlet: &Outlet| (outlet.handle.plan.spec.name().to_owned(), outlet.handle.plan.spec.input.channels);
-        let ended = self.tap.take_if(|_| !old.iter().map(shape).eq(self.outlets.iter().map(shape)));
+        let ended = self.recording_feed.take_if(|_| !old.iter().map(shape).eq(self.outlets.iter().map(shape)));
         (old_engine, old, ended)
     }
 
@@ -112,12 +112,14 @@ impl Core {
         (0..self.outlets.len()).map(|index| self.engine.showing(index))
     }
 
-    /// Returns the tap that this one replaces.
-    pub(super) fn record(&mut self, mut tap: Option<Tap>) -> Option<Tap> {
+    /// Returns the feed that this one replaces.
+    pub(super) fn record(&mut self, mut recording_feed: Option<RecordingFeed>) -> Option<RecordingFeed> {
         for (index, _) in self.showing().enumerate().filter(|(_, showing)| matches!(showing, Showing::Live(_))) {
-            tap.iter_mut().for_each(|tap| tap.push(index, self.engine.frame(index).channels, Nanos::NEVER));
+            recording_feed
+                .iter_mut()
+                .for_each(|recording_feed| recording_feed.push(index, self.engine.frame(index).channels, Nanos::NEVER));
         }
-        std::mem::replace(&mut self.tap, tap)
+        std::mem::replace(&mut self.recording_feed, recording_feed)
     }
 
     /// The player learns of a new patch a moment later, so its tracks are matched by name and size.
@@ -172,10 +174,12 @@ impl Core {
             if chain == owner || self.outlets[owner].dimmer != Some((chain, self.engine.frame(chain).channels[0])) {
                 self.pass_on(owner, now);
             }
-            if let Some(tap) =
-                self.tap.as_mut().filter(|_| chain == owner && matches!(self.engine.showing(chain), Showing::Live(_)))
+            if let Some(recording_feed) = self
+                .recording_feed
+                .as_mut()
+                .filter(|_| chain == owner && matches!(self.engine.showing(chain), Showing::Live(_)))
             {
-                tap.push(chain, self.engine.frame(chain).channels, now);
+                recording_feed.push(chain, self.engine.frame(chain).channels, now);
             }
         }
         self.fresh.clear();

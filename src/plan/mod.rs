@@ -6,7 +6,7 @@ mod serial;
 
 pub use extent::Extent;
 
-use crate::chip::{Encoder, Framing, Pattern, Signal, Tick, Timing};
+use crate::chip::{BitPattern, Encoder, Framing, Signal, Tick, Timing};
 use crate::config::{ChainSpec, Checked};
 use crate::output::{Board, Device, Fault, Model, OutputName, dimmer, pwm, spi};
 
@@ -34,7 +34,7 @@ pub struct ChainPlan {
 pub struct Wire {
     pub tick: Tick,
     /// For one-wire chips.
-    pub pattern: Option<Pattern>,
+    pub pattern: Option<BitPattern>,
     pub frame_bytes: usize,
     /// What one frame takes, rests included.
     pub seconds: f64,
@@ -64,7 +64,7 @@ impl ChainPlan {
 }
 
 impl Wire {
-    fn new(spec: &ChainSpec, tick: Tick, pattern: Option<Pattern>) -> Self {
+    fn new(spec: &ChainSpec, tick: Tick, pattern: Option<BitPattern>) -> Self {
         let wire = Self { tick, pattern, frame_bytes: 0, seconds: 0.0 };
         let frame_bytes = wire.encoder(spec).stream().len();
         Self { frame_bytes, seconds: tick.seconds_for(frame_bytes) + spec.chip.rest().seconds(), ..wire }
@@ -130,7 +130,7 @@ impl Plan {
 
     fn weigh_risks(&mut self) {
         let timed =
-            |device: &DevicePlan| matches!(&device.device, Device::Spi(port) if port.pacing == spi::Pacing::Gapless);
+            |device: &DevicePlan| matches!(&device.device, Device::Spi(setup) if setup.pacing == spi::Pacing::Gapless);
         self.cautions
             .extend(self.board.scaling_clock().filter(|_| !self.board.confirmed && self.devices.iter().any(timed)));
         let channels = |device: &DevicePlan| match device.device {
@@ -184,7 +184,7 @@ fn refuse_shared_pin(spec: &ChainSpec, earlier: &[ChainSpec], model: Model) -> R
     for other in earlier.iter().filter(|_| !gpios.is_empty()) {
         let shared = match (spec.output, other.output) {
             (OutputName::Dimmer(a), OutputName::Dimmer(b))
-                if dimmer::Port::channel(model, a) == dimmer::Port::channel(model, b) =>
+                if dimmer::Setup::channel(model, a) == dimmer::Setup::channel(model, b) =>
             {
                 Some("a PWM channel".into())
             }

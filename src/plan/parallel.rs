@@ -58,8 +58,9 @@ impl<'a> Shared<'a> {
     fn fit_pwm(&self, members: &[Member<'_>], chipset: &pwm::Chipset) -> Result<(Vec<Wire>, Device), Fault> {
         chipset.refuse_channel(self.dma_channel).map_or(Ok(()), Err)?;
         let (wires, frame_bytes) = wires(members, &chipset.ticks(), pwm::MAX_FRAME_BYTES)?;
-        let port = pwm::Port { tick: wires[0].tick, lanes: lanes(members), frame_bytes, dma_channel: self.dma_channel };
-        Ok((wires, Device::Pwm(port)))
+        let setup =
+            pwm::Setup { tick: wires[0].tick, lanes: lanes(members), frame_bytes, dma_channel: self.dma_channel };
+        Ok((wires, Device::Pwm(setup)))
     }
 
     /// The device, and the wire of each of its chains.
@@ -96,8 +97,8 @@ fn fit_pio(members: &[Member<'_>]) -> Result<(Vec<Wire>, Device), Fault> {
             _ => fault,
         }
     })?;
-    let port = pio::Port { tick: wires[0].tick, lanes: lanes(members), frame_bytes };
-    Ok((wires, Device::Pio(port)))
+    let setup = pio::Setup { tick: wires[0].tick, lanes: lanes(members), frame_bytes };
+    Ok((wires, Device::Pio(setup)))
 }
 
 fn lanes(members: &[Member<'_>]) -> Vec<Lane> {

@@ -33,7 +33,7 @@ pub fn fit_virtual(spec: &ChainSpec) -> Fit {
 
 pub fn fit_dimmer(spec: &ChainSpec, gpio: u8, board: &Board) -> Fit {
     let model = board.model.ok_or_else(|| super::not_a_pi(spec))?;
-    Ok((wire(spec, 0)?, Device::Dimmer(dimmer::Port { model, gpio, hz: spec.hz() })))
+    Ok((wire(spec, 0)?, Device::Dimmer(dimmer::Setup { model, gpio, hz: spec.hz() })))
 }
 
 pub fn fit_spi(spec: &ChainSpec, bus: u8, board: &Board) -> Fit {
@@ -53,9 +53,9 @@ pub fn fit_spi(spec: &ChainSpec, bus: u8, board: &Board) -> Fit {
         (_, None) => (2 * spec.hz(), clocked_pacing),
     };
     let wire = wire(spec, source_hz)?;
-    let port = spi::Port { bus, request_hz: spi::request_hz(wire.tick), frame_bytes: wire.frame_bytes, pacing };
-    match board.model.and_then(|model| port.refusal(model)) {
+    let setup = spi::Setup { bus, request_hz: spi::request_hz(wire.tick), frame_bytes: wire.frame_bytes, pacing };
+    match board.model.and_then(|model| setup.refusal(model)) {
         Some(refusal) => Err(refusal),
-        None => Ok((wire, Device::Spi(port))),
+        None => Ok((wire, Device::Spi(setup))),
     }
 }

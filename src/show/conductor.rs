@@ -1,7 +1,7 @@
 //! Decides what plays: by hand, by the schedule, from start-up, after a leader, or on a chain that has lost its source.
 
-use super::deck::{Deck, RETRY, Step};
 use super::fallbacks::Fallbacks;
+use super::sequence_player::{RETRY, SequencePlayer, Step};
 use super::tracks::{Track, Tracks};
 use super::{Day, Library, Playback, Playlist, Programme, ShowError, Starter, Transport, WeekTime};
 use crate::protocol::multisync::{Action, Cue};
@@ -11,7 +11,7 @@ use crate::time::Nanos;
 const LINGER: Nanos = Nanos::millis(400);
 
 struct Main {
-    deck: Deck,
+    player: SequencePlayer,
     origin: Starter,
     playlist: Option<String>,
 }
@@ -60,28 +60,32 @@ impl Conductor {
     pub fn set_programme(&mut self, programme: Programme) {
         if programme.chains != self.programme.chains {
             self.tracks.follow(&programme.chains);
-            self.main.iter_mut().map(|main| &mut main.deck).chain(self.fallbacks.decks()).for_each(Deck::redraw);
+            self.main
+                .iter_mut()
+                .map(|main| &mut main.player)
+                .chain(self.fallbacks.players())
+                .for_each(SequencePlayer::redraw);
         }
         self.fallbacks.retain(|name| programme.playlist(name) == self.programme.playlist(name));
         self.programme = programme;
     }
 
-    fn begin(&mut self, deck: Deck, origin: Starter, playlist: Option<&str>) {
+    fn begin(&mut self, player: SequencePlayer, origin: Starter, playlist: Option<&str>) {
         (self.main, self.error, self.leader_frame) =
-            (Some(Main { deck, origin, playlist: playlist.map(str::to_owned) }), None, None);
+            (Some(Main { player, origin, playlist: playlist.map(str::to_owned) }), None, None);
     }
 
     /// What is refused leaves whatever was playing as it was.
     pub fn obey(&mut self, asked: &Transport, now: Nanos) -> Result<(), ShowError> {
-        let mut deck = match (&asked.sequence, &asked.playlist, &mut self.main) {
+        let mut player = match (&asked.sequence, &asked.playlist, &mut self.main) {
             (Some(_), Some(_), _) => return Err(ShowError::Refused("give a sequence or a playlist, not both".into())),
-            (Some(name), None, _) => Deck::new(&self.library, vec![name.clone()], false, now)?,
-            (None, Some(name), _) => Deck::of_playlist(&self.library, &self.programme, name, now)?,
-            (None, None, Some(main)) => return main.deck.adjust(asked, now),
+            (Some(name), None, _) => SequencePlayer::new(&self.library, vec![name.clone()], false, now)?,
+            (None, Some(name), _) => SequencePlayer::of_playlist(&self.library, &self.programme, name, now)?,
+            (None, None, Some(main)) => return main.player.adjust(asked, now),
             (None, None, None) => return Err(ShowError::Refused("nothing is playing".into())),
         };
-        deck.adjust(asked, now)?;
-        self.begin(deck, Starter::Hand, asked.playlist.as_deref());
+        player.adjust(asked, now)?;
+        self.begin(player, Starter::Hand, asked.playlist.as_deref());
         Ok(())
     }
 
@@ -96,10 +100,10 @@ impl Conductor {
         self.hold_until = if main.origin == Starter::Leader { now + LINGER } else { Nanos::ZERO };
         self.start_at = match main.origin {
             Starter::Hand | Starter::Leader => self.hold_until,
-            _ if main.deck.repeat => now + RETRY,
+            _ if main.player.repeat => now + RETRY,
             _ => Nanos::NEVER,
         };
-        self.error = main.deck.error;
+        self.error = main.player.error;
     }
 
     /// The leader has blanked its show.
@@ -114,15 +118,15 @@ impl Conductor {
         let playing = self
             .main
             .as_ref()
-            .is_some_and(|main| main.origin == Starter::Leader && main.deck.sequence() == cue.sequence);
+            .is_some_and(|main| main.origin == Starter::Leader && main.player.sequence() == cue.sequence);
         match cue.action {
             Action::Stop if playing => return self.finish(now),
             Action::Stop => return,
             Action::Open => return self.error = self.library.open(&cue.sequence).err().map(|error| error.to_string()),
             Action::Start | Action::Sync if !playing => {
-                match Deck::new(&self.library, vec![cue.sequence.clone()], false, now) {
-                    Ok(deck) if i64::from(cue.frame) * deck.step() < deck.length() => {
-                        self.begin(deck, Starter::Leader, None)
+                match SequencePlayer::new(&self.library, vec![cue.sequence.clone()], false, now) {
+                    Ok(player) if i64::from(cue.frame) * player.step() < player.length() => {
+                        self.begin(player, Starter::Leader, None)
                     }
                     Ok(_) => return,
                     Err(error) => {
@@ -133,19 +137,19 @@ impl Conductor {
             }
             Action::Start | Action::Sync => {}
         }
-        let Some(Main { deck, .. }) = &mut self.main else { return };
+        let Some(Main { player, .. }) = &mut self.main else { return };
         // MultiSync has no pause, but a leader that stays on one frame has paused.
         let since = self
             .leader_frame
             .filter(|&(frame, _)| frame == cue.frame && cue.action == Action::Sync)
             .map_or(now, |(_, since)| since);
         self.leader_frame = Some((cue.frame, since));
-        let stands = (now - since).0 as i64 > deck.step();
+        let stands = (now - since).0 as i64 > player.step();
         if stands {
-            deck.set_paused(true, now);
+            player.set_paused(true, now);
         }
-        deck.follow(cue.frame, now);
-        deck.set_paused(stands, now);
+        player.follow(cue.frame, now);
+        player.set_paused(stands, now);
     }
 
     fn start_automatic(&mut self, time: WeekTime, now: Nanos) {
@@ -167,8 +171,8 @@ impl Conductor {
         if self.main.is_none() && self.start_at <= now {
             self.start_at = Nanos::NEVER;
             let Some((origin, Playlist { name, .. }, _)) = self.automatic.clone() else { return };
-            match Deck::of_playlist(&self.library, &self.programme, &name, now) {
-                Ok(deck) => self.begin(deck, origin, Some(&name)),
+            match SequencePlayer::of_playlist(&self.library, &self.programme, &name, now) {
+                Ok(player) => self.begin(player, origin, Some(&name)),
                 Err(error) => (self.error, self.start_at) = (Some(error.to_string()), now + RETRY),
             }
         }
@@ -195,9 +199,9 @@ impl Conductor {
 
     /// Returns whether it has just ended.
     fn poll_main(&mut self, now: Nanos) -> bool {
-        let Some(Main { deck, .. }) = &mut self.main else { return false };
-        match deck.poll(&self.programme.chains, now) {
-            Step::Frame => deck.images.iter().enumerate().for_each(|(chain, image)| self.tracks.set(chain, image)),
+        let Some(Main { player, .. }) = &mut self.main else { return false };
+        match player.poll(&self.programme.chains, now) {
+            Step::Frame => player.images.iter().enumerate().for_each(|(chain, image)| self.tracks.set(chain, image)),
             Step::Ended => self.finish(now),
             _ => {}
         }
@@ -205,37 +209,37 @@ impl Conductor {
     }
 
     pub fn decode_ahead(&mut self) {
-        let decks = self.main.iter_mut().map(|main| &mut main.deck).chain(self.fallbacks.decks());
-        decks.for_each(|deck| deck.decode_ahead(&self.programme.chains));
+        let players = self.main.iter_mut().map(|main| &mut main.player).chain(self.fallbacks.players());
+        players.for_each(|player| player.decode_ahead(&self.programme.chains));
     }
 
     /// When `poll` is next due, apart from the schedule and `unfed`.
     pub fn deadline(&self, now: Nanos) -> Nanos {
         match &self.main {
-            Some(main) => main.deck.deadline(),
+            Some(main) => main.player.deadline(),
             None if now < self.hold_until => self.hold_until,
             None => self.start_at.min(self.fallbacks.deadline()),
         }
     }
 
     pub fn playback(&self) -> Option<Playback> {
-        let Main { deck, origin, playlist } = self.main.as_ref()?;
-        let frame = deck.shown.unwrap_or(0);
+        let Main { player, origin, playlist } = self.main.as_ref()?;
+        let frame = player.shown.unwrap_or(0);
         Some(Playback {
-            sequence: deck.sequence().into(),
+            sequence: player.sequence().into(),
             playlist: playlist.clone(),
             origin: *origin,
             frame,
-            step_ms: (deck.step() / 1_000_000) as u32,
-            position_seconds: (i64::from(frame) * deck.step()) as f64 / 1e9,
-            seconds: deck.length() as f64 / 1e9,
-            paused: deck.is_paused(),
-            repeat: deck.repeat,
+            step_ms: (player.step() / 1_000_000) as u32,
+            position_seconds: (i64::from(frame) * player.step()) as f64 / 1e9,
+            seconds: player.length() as f64 / 1e9,
+            paused: player.is_paused(),
+            repeat: player.repeat,
         })
     }
 
     /// The last thing that went wrong, such as a sequence that was skipped.
     pub fn trouble(&self) -> Option<&String> {
-        self.main.as_ref().and_then(|main| main.deck.error.as_ref()).or(self.error.as_ref())
+        self.main.as_ref().and_then(|main| main.player.error.as_ref()).or(self.error.as_ref())
     }
 }

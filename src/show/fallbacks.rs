@@ -2,17 +2,17 @@
 
 use std::collections::BTreeMap;
 
-use super::deck::{Deck, RETRY, Step};
+use super::sequence_player::{RETRY, SequencePlayer, Step};
 use super::tracks::Tracks;
 use super::{Library, Programme, ShowError};
 use crate::time::Nanos;
 
-/// For each playlist that some chain needs: its deck, or when to try it again.
+/// For each playlist that some chain needs: its player, or when to try it again.
 #[derive(Default)]
-pub struct Fallbacks(BTreeMap<String, Result<Deck, Nanos>>);
+pub struct Fallbacks(BTreeMap<String, Result<SequencePlayer, Nanos>>);
 
 impl Fallbacks {
-    pub fn decks(&mut self) -> impl Iterator<Item = &mut Deck> {
+    pub fn players(&mut self) -> impl Iterator<Item = &mut SequencePlayer> {
         self.0.values_mut().flatten()
     }
 
@@ -34,21 +34,24 @@ impl Fallbacks {
         let needs: Vec<Option<&String>> = chains
             .map(|(index, chain)| chain.loss_playlist.as_ref().filter(|_| unfed.get(index) == Some(&true)))
             .collect();
-        self.0.retain(|name, deck| needs.contains(&Some(name)) && deck.as_ref().err().is_none_or(|&retry| now < retry));
+        self.0.retain(|name, player| {
+            needs.contains(&Some(name)) && player.as_ref().err().is_none_or(|&retry| now < retry)
+        });
         let mut failure = None;
         for &name in needs.iter().flatten() {
             if !self.0.contains_key(name) {
-                let deck = Deck::of_playlist(library, programme, name, now).map_err(|error| failure = Some(error));
-                self.0.insert(name.clone(), deck.map_err(|()| now + RETRY));
+                let player =
+                    SequencePlayer::of_playlist(library, programme, name, now).map_err(|error| failure = Some(error));
+                self.0.insert(name.clone(), player.map_err(|()| now + RETRY));
             }
         }
         for (name, fallback) in &mut self.0 {
-            match fallback.as_mut().map(|deck| (deck.poll(&programme.chains, now), deck)) {
-                Ok((Step::Frame, deck)) => {
+            match fallback.as_mut().map(|player| (player.poll(&programme.chains, now), player)) {
+                Ok((Step::Frame, player)) => {
                     let own = (0..needs.len()).filter(|&chain| needs[chain] == Some(name));
-                    own.for_each(|chain| tracks.set(chain, &deck.images[chain]));
+                    own.for_each(|chain| tracks.set(chain, &player.images[chain]));
                 }
-                Ok((Step::Ended, deck)) => *fallback = Err(if deck.repeat { now + RETRY } else { Nanos::NEVER }),
+                Ok((Step::Ended, player)) => *fallback = Err(if player.repeat { now + RETRY } else { Nanos::NEVER }),
                 _ => {}
             }
         }
@@ -61,7 +64,7 @@ impl Fallbacks {
     }
 
     pub fn deadline(&self) -> Nanos {
-        let each = self.0.values().map(|deck| deck.as_ref().map_or_else(|&retry| retry, Deck::deadline));
+        let each = self.0.values().map(|player| player.as_ref().map_or_else(|&retry| retry, SequencePlayer::deadline));
         each.fold(Nanos::NEVER, Nanos::min)
     }
 }

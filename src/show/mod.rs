@@ -2,13 +2,13 @@
 //! mix. Nothing here reads a clock or a socket.
 
 mod conductor;
-mod deck;
 mod fallbacks;
 pub mod fseq;
 mod leader;
 mod library;
 mod programme;
 mod recording;
+mod sequence_player;
 mod tracks;
 mod transport;
 

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use super::networks::{Controller, Show};
-use super::runs::{Port, Run, runs};
+use super::runs::{ControllerPort, Run, runs};
 use super::starts;
 use super::xml::Element;
 use crate::chip::{Chip, SignalKind};
@@ -18,7 +18,7 @@ pub fn build(
     models: &[&Element],
     connectors: &[Connector],
 ) -> (Vec<Chain>, Vec<String>) {
-    let (mut ports, mut notes) = (BTreeMap::<Port, Vec<Run>>::new(), Vec::new());
+    let (mut ports, mut notes) = (BTreeMap::<ControllerPort, Vec<Run>>::new(), Vec::new());
     let owner = |channel: u64| {
         show.controllers.iter().find(|each| each.outputs.iter().any(|output| output.channels.contains(&channel)))
     };

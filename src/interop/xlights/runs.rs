@@ -11,10 +11,10 @@ use crate::mapping::Order;
 use crate::protocol::Protocol;
 
 /// A port, and the smart receiver on it if there is one.
-pub type Port = (u32, u32);
+pub type ControllerPort = (u32, u32);
 
 pub struct Run {
-    pub port: Port,
+    pub port: ControllerPort,
     pub channels: Range<u64>,
     pub chip: &'static Chip,
     pub segment: Segment,

@@ -38,7 +38,7 @@ pub fn ticks() -> Vec<Tick> {
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub struct Port {
+pub struct Setup {
     pub tick: Tick,
     /// Ascending, and within 16 GPIOs of the first. Pins between them are left alone.
     pub lanes: Vec<Lane>,
@@ -65,17 +65,17 @@ fn fault(error: io::Error) -> Fault {
     }
 }
 
-impl Port {
+impl Setup {
     pub fn obstacles(&self) -> Vec<Fault> {
         access(PATH, AccessFlags::R_OK | AccessFlags::W_OK).err().map(|errno| fault(errno.into())).into_iter().collect()
     }
 
-    pub(super) fn open(&self) -> Result<OpenPort, Fault> {
+    pub(super) fn open(&self) -> Result<OpenDevice, Fault> {
         self.start().map_err(fault)
     }
 
     /// Closing the device gives back the state machine, the program and the DMA channel.
-    fn start(&self) -> io::Result<OpenPort> {
+    fn start(&self) -> io::Result<OpenDevice> {
         let (base, last) = (self.lanes[0].gpio, self.lanes[self.lanes.len() - 1].gpio);
         let (span, mask) = (last - base + 1, self.lanes.iter().map(|lane| 1 << lane.gpio).sum());
         let ticks = vec![0; self.frame_bytes * 8 * tick_bytes(span)];
@@ -91,11 +91,11 @@ impl Port {
             self.lanes.iter().map(|lane| usize::from(lane.gpio - base)).collect(),
             self.tick.seconds_for(self.frame_bytes),
         );
-        Ok(OpenPort { machine, places, width: 8 * tick_bytes(span), ticks, time: Duration::from_secs_f64(time) })
+        Ok(OpenDevice { machine, places, width: 8 * tick_bytes(span), ticks, time: Duration::from_secs_f64(time) })
     }
 }
 
-pub(super) struct OpenPort {
+pub(super) struct OpenDevice {
     machine: ioctl::Machine,
     /// Each lane's bit in a tick.
     places: Vec<usize>,
@@ -104,7 +104,7 @@ pub(super) struct OpenPort {
     time: Duration,
 }
 
-impl Output for OpenPort {
+impl Output for OpenDevice {
     fn send(&mut self, streams: &[&[u8]]) -> Result<(), Fault> {
         let mut lanes = [&[][..]; MAX_STREAMS];
         self.places.iter().zip(streams).for_each(|(&place, stream)| lanes[place] = stream);

@@ -66,7 +66,7 @@ impl Chipset {
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub struct Port {
+pub struct Setup {
     pub tick: Tick,
     /// One or two, on different channels, the first channel's first.
     pub lanes: Vec<Lane>,
@@ -75,7 +75,7 @@ pub struct Port {
     pub dma_channel: u8,
 }
 
-impl Port {
+impl Setup {
     pub fn obstacles(&self, board: &Board) -> Vec<Fault> {
         let Some(chipset) =
             board.model.and_then(Chipset::of).filter(|chipset| board::peripheral_base() == Some(chipset.peripherals))

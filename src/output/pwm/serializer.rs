@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::Port;
+use super::Setup;
 use super::registers::*;
 use crate::chip::Tick;
 use crate::output::{Fault, Lane, Output};
@@ -86,20 +86,20 @@ fn lay_out(hardware: &mut impl Hardware, region: Region, at: usize, words: usize
 }
 
 impl<H: Hardware> Serializer<H> {
-    pub fn start(mut hardware: H, port: &Port, plld: bool) -> Result<Self, Fault> {
+    pub fn start(mut hardware: H, setup: &Setup, plld: bool) -> Result<Self, Fault> {
         let unusable =
             || Fault::new("the DMA channel or memory is not usable", "choose another `dma_channel` under [board]");
-        let dma = DmaChannel::new(port.dma_channel).ok_or_else(unusable)?;
-        refuse_if_busy(&mut hardware, dma, port.dma_channel)?;
-        let words_each_lane = port.frame_bytes.div_ceil(4).max(1);
-        let words = words_each_lane * port.lanes.len();
+        let dma = DmaChannel::new(setup.dma_channel).ok_or_else(unusable)?;
+        refuse_if_busy(&mut hardware, dma, setup.dma_channel)?;
+        let words_each_lane = setup.frame_bytes.div_ceil(4).max(1);
+        let words = words_each_lane * setup.lanes.len();
         // Control blocks must be aligned to their own size.
         let size = (words.div_ceil(WORDS_FOR_EACH_BLOCK) * BLOCK_WORDS + words).next_multiple_of(BLOCK_WORDS);
         let region = hardware.allocate(2 * size)?;
         let [Some(first), Some(second)] = [0, size].map(|at| lay_out(&mut hardware, region, at, words)) else {
             return Err(unusable());
         };
-        let (lanes, dma_number, tick) = (port.lanes.clone(), port.dma_channel, port.tick);
+        let (lanes, dma_number, tick) = (setup.lanes.clone(), setup.dma_channel, setup.tick);
         // From here on, every way out passes through `drop`.
         let mut serializer =
             Self { hardware, dma, dma_number, started: false, lanes, tick, words_each_lane, buffers: [first, second] };

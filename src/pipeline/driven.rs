@@ -22,7 +22,7 @@ const REBALANCE: Nanos = Nanos::millis(50);
 
 const STEADY: Nanos = Nanos::millis(100);
 
-pub struct Strand {
+pub struct DrivenChain {
     pub spec: ChainSpec,
     frames: Output<Handoff>,
     renderer: Renderer,
@@ -47,10 +47,10 @@ pub fn connect(
     wire: &Wire,
     driver: Thread,
     stats: Arc<ChainStats>,
-) -> (Feed, Strand, Output<Vec<u8>>) {
+) -> (Feed, DrivenChain, Output<Vec<u8>>) {
     let (feed, frames) = Feed::new(spec.input.channels, driver, stats.clone());
     let (words, words_out) = triple_buffer(&spec.mapping.dark());
-    let strand = Strand {
+    let driven = DrivenChain {
         spec: spec.clone(),
         frames,
         renderer: Renderer::new(&spec.mapping),
@@ -64,10 +64,10 @@ pub fn connect(
         rate: Rate::starting(Nanos::now()),
         stats,
     };
-    (feed, strand, words_out)
+    (feed, driven, words_out)
 }
 
-impl Strand {
+impl DrivenChain {
     /// Encodes whatever is new. Returns whether the stream has changed.
     pub fn prepare(&mut self, now: Nanos) -> bool {
         let fresh = self.frames.update();

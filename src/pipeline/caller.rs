@@ -16,7 +16,7 @@ type Call<T> = Box<dyn FnOnce(&mut T) + Send>;
 #[error("the {0} thread does not answer")]
 pub struct Stalled(&'static str);
 
-pub struct Remote<T> {
+pub struct Caller<T> {
     name: &'static str,
     calls: Sender<Call<T>>,
     bell: Arc<EventFd>,
@@ -28,13 +28,13 @@ pub struct Calls<T> {
     bell: Arc<EventFd>,
 }
 
-impl<T> Clone for Remote<T> {
+impl<T> Clone for Caller<T> {
     fn clone(&self) -> Self {
         Self { name: self.name, calls: self.calls.clone(), bell: self.bell.clone() }
     }
 }
 
-impl<T> Remote<T> {
+impl<T> Caller<T> {
     pub fn new(name: &'static str) -> io::Result<(Self, Calls<T>)> {
         let (bell, (sender, calls)) =
             (Arc::new(EventFd::from_flags(EfdFlags::EFD_CLOEXEC | EfdFlags::EFD_NONBLOCK)?), channel());

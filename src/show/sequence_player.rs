@@ -11,13 +11,13 @@ pub const RETRY: Nanos = Nanos::millis(5000);
 /// An error of up to this is absorbed by running a tenth fast or slow. A larger one is a jump on the leader's part.
 const LARGEST_SLEW: i64 = 250_000_000;
 
-pub struct Deck {
+pub struct SequencePlayer {
     library: Library,
     sequences: Vec<String>,
     index: usize,
     pub repeat: bool,
     reader: Reader<File>,
-    /// When frame 0 was due, in nanoseconds. It is before the process began for a deck that joins late.
+    /// When frame 0 was due, in nanoseconds. It is before the process began for a player that joins late.
     start: i64,
     /// The position at which it is paused.
     paused: Option<i64>,
@@ -52,7 +52,7 @@ fn open_any(
         .find_map(|index| library.open(&sequences[index]).map_err(&mut skipped).ok().map(|reader| (index, reader)))
 }
 
-impl Deck {
+impl SequencePlayer {
     pub fn new(library: &Library, sequences: Vec<String>, repeat: bool, now: Nanos) -> Result<Self, ShowError> {
         let mut error = None;
         let Some((index, reader)) = open_any(library, &sequences, 0..sequences.len(), |skipped| error = Some(skipped))
