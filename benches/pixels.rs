@@ -39,7 +39,7 @@ fn map_and_encode(criterion: &mut Criterion) {
             bencher.iter(|| {
                 renderer.new_frame();
                 let limit = spec.budget_ma.map(|_| &mut limit as &mut dyn FnMut(f64) -> f64);
-                renderer.render(black_box(&channels), u16::MAX, limit, Nanos::ZERO, &mut words);
+                renderer.render(black_box(&channels), limit, Nanos::ZERO, &mut words);
                 encoder.encode(&words);
                 black_box(encoder.stream().len())
             })

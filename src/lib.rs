@@ -1,6 +1,10 @@
 //! pixeld is a program. This library exists for its `main`, tests and benchmarks, and is no interface to build on.
 #![doc(hidden)]
 
+// The helpers in `testing` are also built outside the crate, so they call it by its name.
+#[cfg(test)]
+extern crate self as pixeld;
+
 mod api;
 pub mod auth;
 pub mod chip;
@@ -23,6 +27,8 @@ mod server;
 pub mod show;
 mod simd;
 mod store;
+#[cfg(test)]
+mod testing;
 mod text;
 pub mod time;
 pub mod universe;

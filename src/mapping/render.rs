@@ -22,6 +22,8 @@ pub struct Renderer {
     lights: Vec<Block>,
     /// Whether `lights` are those of the newest frame.
     lit: bool,
+    /// Scales each segment's light, from 0 to 65,535.
+    levels: Vec<u16>,
     owed: Vec<Owed>,
     blend: Option<Blend>,
     moving: bool,
@@ -59,6 +61,7 @@ impl Renderer {
             shuffles: shuffles.filter(|_| !(mapping.dither || mapping.interpolate || mapping.extra_depth)),
             lights: Vec::with_capacity(blocks),
             lit: false,
+            levels: vec![u16::MAX; mapping.segments.len()],
             owed: (0..if mapping.dither { blocks } else { 0 }).map(stagger).collect(),
             blend: mapping.interpolate.then(|| Blend { from: dark(), to: dark(), start: None, length: Nanos::ZERO }),
             moving: false,
@@ -70,37 +73,37 @@ impl Renderer {
         self.lit = false;
     }
 
+    /// Scales each segment's light from now on, from 0 to 65,535.
+    pub fn set_levels(&mut self, levels: &[u16]) {
+        self.levels.copy_from_slice(levels);
+    }
+
     /// Whether rendering the same frame again would give other words, because of dithering or interpolation.
     pub fn is_moving(&self) -> bool {
         self.moving
     }
 
-    /// `words` must have begun as [`Mapping::dark`], since LEDs that show no pixel may be left alone. `level` scales the
-    /// light, from 0 to 65,535. `limit` is told the milliamps that the frame asks for above idle, and answers with what
-    /// it may have.
-    pub fn render(
-        &mut self,
-        channels: &[u8],
-        level: u16,
-        limit: Option<&mut dyn FnMut(f64) -> f64>,
-        now: Nanos,
-        words: &mut [u8],
-    ) {
+    /// `words` must have begun as [`Mapping::dark`], since LEDs that show no pixel may be left alone. `limit` is told
+    /// the milliamps that the frame asks for above idle, and answers with what it may have.
+    pub fn render(&mut self, channels: &[u8], limit: Option<&mut dyn FnMut(f64) -> f64>, now: Nanos, words: &mut [u8]) {
         let word = self.mapping.layout.word_bytes();
-        if let Some(shuffles) = self.shuffles.as_ref().filter(|_| level == u16::MAX && limit.is_none()) {
+        let unscaled = limit.is_none() && self.levels.iter().all(|&level| level == u16::MAX);
+        if let Some(shuffles) = self.shuffles.as_ref().filter(|_| unscaled) {
             for (segment, shuffle) in self.mapping.segments.iter().zip(shuffles) {
                 shuffle.apply(segment, channels, &mut words[segment.leds.start * word..segment.leds.end * word]);
             }
             return;
         }
         self.moving = self.light(channels, now);
-        let (mapping, level) = (&self.mapping, f64::from(level) / 65_535.0);
+        let mapping = &self.mapping;
+        let levels = self.levels.iter().map(|&level| f64::from(level) / 65_535.0);
         let usual = if mapping.dither { Rounding::Dither } else { Rounding::Nearest };
         let (fit, rounding) = limit.map_or((1.0, usual), |limit| {
-            let demand = mapping.demand(&self.lights) * level;
+            let each = self.places.iter().zip(levels.clone());
+            let demand: f64 = each.map(|(place, level)| mapping.demand(&self.lights[place.clone()]) * level).sum();
             mapping.fit(demand, limit(if demand > 0.0 { demand + mapping.slack() } else { 0.0 }), usual)
         });
-        for (segment, place) in mapping.segments.iter().zip(&self.places) {
+        for ((segment, place), level) in mapping.segments.iter().zip(&self.places).zip(levels) {
             let (layout, leds) = (Layout { order: segment.order, ..mapping.layout }, segment.leds.clone());
             let narrower = Narrower { layout, extra_depth: mapping.extra_depth, scale: (level * fit) as f32, rounding };
             let owed = self.owed.get_mut(place.clone()).unwrap_or_default();

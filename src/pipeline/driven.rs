@@ -48,7 +48,7 @@ pub fn connect(
     driver: Thread,
     stats: Arc<ChainStats>,
 ) -> (Feed, DrivenChain, Output<Vec<u8>>) {
-    let (feed, frames) = Feed::new(spec.input.channels, driver, stats.clone());
+    let (feed, frames) = Feed::new(&spec.mapping, driver, stats.clone());
     let (words, words_out) = triple_buffer(&spec.mapping.dark());
     let driven = DrivenChain {
         spec: spec.clone(),
@@ -73,9 +73,10 @@ impl DrivenChain {
         let fresh = self.frames.update();
         if fresh {
             self.renderer.new_frame();
+            self.renderer.set_levels(&self.frames.output_buffer().levels);
             if self
                 .unsent
-                .replace(self.frames.output_buffer().closed_at)
+                .replace(self.frames.output_buffer().closed_at.unwrap_or(Nanos::NEVER))
                 .is_some_and(|closed_at| closed_at != Nanos::NEVER)
             {
                 self.stats.skipped.fetch_add(1, Relaxed);
@@ -93,7 +94,7 @@ impl DrivenChain {
             granted = meter.reserve(wanted.min(own.unwrap_or(wanted)));
             granted
         };
-        self.renderer.render(&frame.channels, frame.level, (shared || own.is_some()).then_some(&mut limit), now, words);
+        self.renderer.render(&frame.channels, (shared || own.is_some()).then_some(&mut limit), now, words);
         (self.rendered_at, self.granted) = (now, shared.then_some(granted));
         let send = self.sleep.choose(|| self.spec.mapping.layout.is_dark(words), now);
         self.pictured = matches!(send, Sending::Picture | Sending::SleepWords);
@@ -114,9 +115,7 @@ impl DrivenChain {
 
     /// Whether it is being fed steadily, and has not had this round's frame.
     pub fn expects_frame(&self, now: Nanos) -> bool {
-        self.unsent.is_none()
-            && self.frames.output_buffer().closed_at + STEADY > now
-            && self.frames.output_buffer().closed_at <= now
+        self.unsent.is_none() && self.frames.output_buffer().closed_at.is_some_and(|at| at <= now && now < at + STEADY)
     }
 
     pub fn blacken(&mut self) {

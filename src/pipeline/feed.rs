@@ -7,15 +7,17 @@ use std::thread::Thread;
 use triple_buffer::{Input, Output, triple_buffer};
 
 use super::ChainStats;
+use crate::mapping::Mapping;
 use crate::time::Nanos;
 use crate::universe::Frame;
 
 #[derive(Clone)]
 pub struct Handoff {
     pub channels: Vec<u8>,
-    pub level: u16,
-    /// `NEVER` for the present look sent again, which does not count as a frame.
-    pub closed_at: Nanos,
+    /// Scales each segment's light, from 0 to 65,535.
+    pub levels: Vec<u16>,
+    /// `None` for the present picture sent again, which does not count as a frame.
+    pub closed_at: Option<Nanos>,
 }
 
 pub struct Feed {
@@ -25,18 +27,22 @@ pub struct Feed {
 }
 
 impl Feed {
-    pub fn new(channels: usize, driver: Thread, stats: Arc<ChainStats>) -> (Self, Output<Handoff>) {
-        let (frames, far_end) =
-            triple_buffer(&Handoff { channels: vec![0; channels], level: u16::MAX, closed_at: Nanos::NEVER });
+    pub fn new(mapping: &Mapping, driver: Thread, stats: Arc<ChainStats>) -> (Self, Output<Handoff>) {
+        let (frames, far_end) = triple_buffer(&Handoff {
+            channels: vec![0; mapping.channels()],
+            levels: vec![u16::MAX; mapping.segments.len()],
+            closed_at: None,
+        });
         (Self { frames, driver, stats }, far_end)
     }
 
     /// Never waits: a frame that the output has not yet taken is replaced.
-    pub fn publish(&mut self, frame: Frame<'_>, closed_at: Nanos) {
+    pub fn publish(&mut self, frame: Frame<'_>, closed_at: Option<Nanos>) {
         let handoff = self.frames.input_buffer_mut();
         handoff.channels.copy_from_slice(frame.channels);
-        (handoff.level, handoff.closed_at) = (frame.level, closed_at);
-        if self.frames.publish() && self.frames.input_buffer().closed_at != Nanos::NEVER {
+        handoff.levels.fill(frame.level);
+        handoff.closed_at = closed_at;
+        if self.frames.publish() && self.frames.input_buffer().closed_at.is_some() {
             self.stats.skipped.fetch_add(1, Relaxed);
         }
         self.driver.unpark();

@@ -95,7 +95,7 @@ impl IngestState {
             self.owners.extend(dimmer.map(|_| index));
             self.outlets.push(Outlet { handle, feed, dimmer, serial });
             if new {
-                self.pass_on(index, Nanos::NEVER);
+                self.pass_on(index, None);
             }
         }
         self.fresh.reserve(self.owners.len());
@@ -144,10 +144,10 @@ impl IngestState {
 
     pub fn set_master(&mut self, master: Master) {
         self.master = master;
-        (0..self.outlets.len()).for_each(|index| self.pass_on(index, Nanos::NEVER));
+        (0..self.outlets.len()).for_each(|index| self.pass_on(index, None));
     }
 
-    fn pass_on(&mut self, index: usize, closed_at: Nanos) {
+    fn pass_on(&mut self, index: usize, closed_at: Option<Nanos>) {
         let (outlet, frame) = (&mut self.outlets[index], self.engine.frame(index));
         let mut share = if self.master.blackout { 0.0 } else { self.master.brightness / 100.0 };
         if let Some((place, value)) = &mut outlet.dimmer {
@@ -172,7 +172,7 @@ impl IngestState {
         for at in 0..self.fresh.len() {
             let (chain, owner) = (self.fresh[at], self.owners[self.fresh[at]]);
             if chain == owner || self.outlets[owner].dimmer != Some((chain, self.engine.frame(chain).channels[0])) {
-                self.pass_on(owner, now);
+                self.pass_on(owner, Some(now));
             }
             if let Some(recording_feed) = self
                 .recording_feed

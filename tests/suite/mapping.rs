@@ -27,7 +27,7 @@ impl Bench {
     }
 
     pub fn again(&mut self, channels: &[u8], millis: u64) -> Vec<Led> {
-        self.renderer.render(channels, u16::MAX, None, Nanos::millis(millis), &mut self.words);
+        self.renderer.render(channels, None, Nanos::millis(millis), &mut self.words);
         self.mapping.read(&self.words).collect()
     }
 

@@ -15,7 +15,7 @@ use crate::support::{chain, eventually, hex, seeded};
 
 fn limited(bench: &mut Bench, channels: &[u8], budget_ma: f64) {
     bench.renderer.new_frame();
-    bench.renderer.render(channels, u16::MAX, Some(&mut |wanted| wanted.min(budget_ma)), Nanos::ZERO, &mut bench.words);
+    bench.renderer.render(channels, Some(&mut |wanted| wanted.min(budget_ma)), Nanos::ZERO, &mut bench.words);
 }
 
 #[test]

@@ -197,7 +197,7 @@ fn show(plan: &Plan, serializer: &mut Serializer<Mapped>, level: u8) -> Result<(
     let stream = |&index: &usize| {
         let (spec, wire) = (&plan.chains[index].spec, plan.chains[index].wire.as_ref().unwrap());
         let (mut words, mut encoder) = (spec.mapping.dark(), wire.encoder(spec));
-        Renderer::new(&spec.mapping).render(&vec![level; spec.input.channels], u16::MAX, None, Nanos::ZERO, &mut words);
+        Renderer::new(&spec.mapping).render(&vec![level; spec.input.channels], None, Nanos::ZERO, &mut words);
         encoder.encode(&words);
         encoder.stream().to_vec()
     };

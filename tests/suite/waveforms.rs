@@ -25,7 +25,7 @@ pub fn stream(settings: &str, source_hz: u32, channels: &[u8]) -> (Vec<u8>, u32)
     let plan = plan(settings, source_hz);
     let (spec, wire) = (&plan.chains[0].spec, plan.chains[0].wire.as_ref().unwrap());
     let (mut words, mut encoder) = (spec.mapping.dark(), wire.encoder(spec));
-    Renderer::new(&spec.mapping).render(channels, u16::MAX, None, Nanos::ZERO, &mut words);
+    Renderer::new(&spec.mapping).render(channels, None, Nanos::ZERO, &mut words);
     encoder.encode(&words);
     let Device::Spi(port) = &plan.devices[0].device else { panic!("not SPI") };
     (encoder.stream().to_vec(), port.request_hz)

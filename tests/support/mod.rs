@@ -1,48 +1,11 @@
 //! Senders, chip models and harnesses. The senders and the models share no code with the product.
 #![allow(dead_code, reason = "each test binary uses its own part")]
 
+mod basics;
 pub mod chips;
 pub mod fseq;
 pub mod packets;
 pub mod process;
 pub mod stage;
 
-use std::time::{Duration, Instant};
-
-pub fn hex(text: &str) -> Vec<u8> {
-    let digits: Vec<u8> = text.chars().filter_map(|digit| digit.to_digit(16)).map(|digit| digit as u8).collect();
-    digits.chunks(2).map(|pair| pair[0] << 4 | pair[1]).collect()
-}
-
-pub fn checked(toml: &str) -> pixeld::config::Checked {
-    let text = format!("version = 1\n{toml}");
-    pixeld::config::Document::parse("test", text.as_bytes()).unwrap_or_else(|error| panic!("{error}")).checked
-}
-
-/// A `[[chain]]` table from `key = value` pairs parted by semicolons, with a name, chip and output unless they are given.
-pub fn chain(settings: &str) -> String {
-    let lines: Vec<&str> = settings.split(';').map(str::trim).collect();
-    let defaults = ["name = 'c'", "chip = '6isc3535'", "output = 'virtual'", "pixels = 1"];
-    let missing = defaults
-        .into_iter()
-        .filter(|default| !lines.iter().any(|line| line.split(' ').next() == default.split(' ').next()));
-    format!("[[chain]]\n{}\n", missing.chain(lines.iter().copied()).collect::<Vec<_>>().join("\n"))
-}
-
-/// Waits for another thread or process. The limit only ends a test that has already failed.
-#[track_caller]
-pub fn eventually<T: PartialEq + std::fmt::Debug>(mut read: impl FnMut() -> T, expected: T) {
-    let limit = Instant::now() + Duration::from_secs(20);
-    loop {
-        let found = read();
-        if found == expected || Instant::now() > limit {
-            return assert_eq!(found, expected);
-        }
-        std::thread::sleep(Duration::from_millis(10));
-    }
-}
-
-pub fn seeded(cases: u32) -> proptest::test_runner::Config {
-    let rng_seed = proptest::test_runner::RngSeed::Fixed(2026);
-    proptest::test_runner::Config { cases, rng_seed, failure_persistence: None, ..Default::default() }
-}
+pub use basics::*;
