@@ -11,6 +11,8 @@ mod rewrite;
 mod segments;
 mod settings;
 mod show;
+#[cfg(test)]
+mod tests;
 
 pub use addresses::{ArtnetAddress, DdpAddress, SacnAddress};
 pub use chain::{Chain, OnLoss, Segment};

@@ -3,7 +3,6 @@
 use std::fs;
 
 use nix::sys::signal::Signal;
-use pixeld::config::{self, Document};
 use serde_json::{Value, json};
 
 use crate::support::packets::*;
@@ -25,34 +24,6 @@ pub fn edit(server: &Server, change: impl FnOnce(&mut Value)) -> Reply {
     let mut patch = read.json();
     change(&mut patch);
     put(server, &read.header("etag"), &patch)
-}
-
-fn rewritten(text: &str, change: impl FnOnce(&mut Value)) -> String {
-    let document = Document::parse("test", text.as_bytes()).unwrap();
-    let mut patch = serde_json::to_value(&document.checked.config).unwrap();
-    change(&mut patch);
-    document.changed_to(&config::from_json(patch).unwrap().config).unwrap().text
-}
-
-const ARCH: &str = "\n# by the door\n[[chain]]\nname = \"arch\"\nchip = \"ws2812b\"\noutput = \"virtual\"\nPixels = 5   # counted twice\nsacn = { universe = 1 }\n";
-const TREE: &str = "\n# on the lawn\n[[chain]]\nname = \"tree\"\nchip = \"apa102\"\noutput = \"virtual\"\npixels = 9\n\n[chain.ddp]\nchannel = 1 # first\n";
-
-#[test]
-fn saving_keeps_comments_through_edits_renames_moves_and_deletions() {
-    let head = "# our show\nversion = 1\n";
-    let text = format!("{head}{ARCH}{TREE}");
-    assert_eq!(rewritten(&text, |patch| patch["chain"][0]["pixels"] = json!(6)), text.replace("= 5 ", "= 6 "));
-    assert_eq!(rewritten(&text, |patch| patch["chain"][1]["name"] = json!("fir")), text.replace("tree", "fir"));
-    assert_eq!(
-        rewritten(&text, |patch| patch["chain"].as_array_mut().unwrap().reverse()),
-        format!("{head}{TREE}{ARCH}")
-    );
-    assert_eq!(rewritten(&text, |patch| patch["chain"] = json!([patch["chain"][1]])), format!("{head}{TREE}"));
-    assert_eq!(rewritten(&text, |patch| patch["chain"] = json!([])), head);
-    assert_eq!(
-        rewritten(&text, |patch| patch["sacn"]["timeout"] = json!(4.0)),
-        format!("{text}\n[sacn]\ntimeout = 4\n")
-    );
 }
 
 #[test]

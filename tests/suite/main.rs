@@ -9,7 +9,6 @@ mod api;
 mod commands;
 mod discovery;
 mod editing;
-mod file;
 mod frames;
 mod habits;
 mod loss;

@@ -7,11 +7,10 @@ use pixeld::time::Nanos;
 use proptest::prelude::*;
 use serde_json::json;
 
-use crate::file::refused_at_the_last_line;
 use crate::support::packets::*;
 use crate::support::process::Server;
 use crate::support::stage::Stage;
-use crate::support::{chain, checked, eventually, hex, seeded};
+use crate::support::{chain, checked, eventually, hex, seeded, segment};
 use crate::waveforms::latched;
 
 pub struct Bench {
@@ -35,10 +34,6 @@ impl Bench {
         self.renderer.new_frame();
         self.again(channels, millis)
     }
-}
-
-fn segment(settings: &str) -> String {
-    format!("[[chain.segment]]\n{}\n", settings.replace("; ", "\n"))
 }
 
 #[test]
@@ -173,41 +168,6 @@ fn a_dimmer_channel_scales_the_chain_from_any_protocol_and_is_full_until_it_is_s
     server.shows("c", json!([[51, 20, 1]]));
     server.send(sacn(9, &[0, 0]).sequence(3));
     eventually(|| server.status()["chains"][0]["explanation"].to_string().contains("dimmer channel is at zero"), true);
-}
-
-#[test]
-fn a_setting_that_makes_no_sense_is_refused_with_its_line() {
-    let custom = |last: &str| {
-        format!(
-            "[[chip]]\nname = 'x'\norder = 'rgb'\nreset_us = 50\nt0h = [200, 400]\nt0l = [800, 900]\nt1l = [300, 400]\n{last}"
-        )
-    };
-    refused_at_the_last_line(&[
-        (chain("zigzag = 0"), "use 1 to"),
-        (chain("group = 0"), "use 1 to"),
-        (chain("pixels = 2; map = [1, 3]"), "use 1 to 2"),
-        (chain("pixels = 2; map = [1]"), "one for each LED"),
-        (chain("white = 'extract'"), "no white LED"),
-        (chain("chip = 'bar5050a'; white_kelvin = 3000"), "extract"),
-        (chain("order = 'rgbw'"), "rearrange the letters of \"grb\""),
-        (chain("order = 'rrb'"), "each of r, g and b once"),
-        (chain("brightness = 101"), "use 0 to 100"),
-        (chain("gamma = 0"), "use 0.1 to 10"),
-        (chain("balance = [100, 100]"), "each of the chip's colours"),
-        (chain("sleep_after = 5"), "cannot sleep"),
-        (chain("extra_depth = true"), "no dimming field"),
-        (chain("chip = 'bar1010a'; dither = true"), "16 bits already"),
-        (chain("gain = 8"), "no current gain"),
-        (chain("chip = 'bar1010a'; gain = 32"), "0 to 31"),
-        (chain("chip = 'bar1010a'; gain = 'high'"), "[8, 8, 8]"),
-        (chain("chip = 'bar1010a'; gain_ma = 0.5"), "0.71 to 12"),
-        (chain("pixels = 1000; max_amps = 0.2"), "0.300 A while they are dark"),
-        (chain("supply = 'psu'"), "[[supply]]"),
-        (chain("dimmer = {}"), "no address"),
-        (chain("") + &segment("pixels = 1; zigzag = 0"), "use 1 to"),
-        (custom("t1h = [900, 800]"), "not a window"),
-        (custom("t1h = [350, 800]"), "told from a 0"),
-    ]);
 }
 
 proptest! {

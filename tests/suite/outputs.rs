@@ -5,26 +5,7 @@ use pixeld::output::{Board, Model, pio};
 use pixeld::plan::Plan;
 use proptest::prelude::*;
 
-use crate::file::refused_at_the_last_line;
-use crate::support::{chain, checked, seeded};
-
-fn pair(first: &str, second: &str) -> String {
-    chain(first) + &chain(&format!("name = 'b'; {second}"))
-}
-
-#[test]
-fn outputs_that_no_board_could_combine_are_mistakes_in_the_file() {
-    refused_at_the_last_line(&[
-        (chain("output = 'pwm:gpio4'"), "12, 13, 18 and 19"),
-        (chain("output = 'pio:gpio28'"), "0 to 27"),
-        (chain("chip = 'apa102'; output = 'pwm:gpio18'"), "use an SPI output"),
-        (chain("output = 'dimmer:gpio18'"), "chip = \"analog\""),
-        (chain("chip = 'analog'; output = 'dimmer:gpio18'; pixels = 2"), "pixels = 1"),
-        (pair("output = 'pwm:gpio12'", "output = 'pwm:gpio18'"), "one PWM channel"),
-        (pair("output = 'pwm:gpio12'", "chip = 'analog'; output = 'dimmer:gpio13'"), "cannot both dim and send"),
-        ("board.dma_channel = 5".into(), "use 7 to 14"),
-    ]);
-}
+use crate::support::{chain, checked, pair, seeded};
 
 #[test]
 fn what_one_board_cannot_do_stops_only_the_chain_that_asks_for_it() {

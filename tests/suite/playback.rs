@@ -5,9 +5,8 @@ use pixeld::show::{Conductor, Leader, Library, Transport, WeekTime};
 use pixeld::time::Nanos;
 use tempfile::TempDir;
 
-use crate::file::refused_at_the_last_line;
 use crate::support::fseq::Fseq;
-use crate::support::{chain, checked, hex};
+use crate::support::{chain, checked, hex, refused_at_the_last_line};
 
 const LISTS: &str = "[[playlist]]\nname = 'both'\nsequences = ['a.fseq', 'gone.fseq', 'B.FSEQ']\n[[playlist]]\nname = 'idle'\nsequences = ['b.fseq']\n";
 

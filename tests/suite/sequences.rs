@@ -102,19 +102,3 @@ fn a_recording_holds_each_frame_of_a_sender_that_jitters() {
         (0..1000u32).map(|number| [&[0, 9, 0, 0, 0, 0], &number.to_le_bytes()[..3]].concat()).collect();
     assert_eq!(frames(recording.finish().unwrap().into_inner()).unwrap(), expected);
 }
-
-#[test]
-fn a_chains_show_channel_is_its_own_then_its_ddp_channel_then_the_next_free() {
-    let patch = chain("sacn = { universe = 1 }")
-        + &chain("name = 'b'; ddp = { channel = 31 }")
-        + &chain(
-            "name = 'd'; pixels = 3; show_channel = 100; ddp = {}; segment = [{ pixels = 1 }, { pixels = 1, show_channel = 7 }, { pixels = 1 }]",
-        );
-    let starts: Vec<Vec<usize>> = checked(&patch)
-        .programme
-        .chains
-        .iter()
-        .map(|chain| chain.spans.iter().map(|span| span.first + 1).collect())
-        .collect();
-    assert_eq!(starts, [vec![106], vec![31], vec![100, 7, 103]]);
-}

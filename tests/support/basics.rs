@@ -39,3 +39,27 @@ pub fn seeded(cases: u32) -> proptest::test_runner::Config {
     let rng_seed = proptest::test_runner::RngSeed::Fixed(2026);
     proptest::test_runner::Config { cases, rng_seed, failure_persistence: None, ..Default::default() }
 }
+
+pub fn first_problem(toml: &str) -> pixeld::config::Problem {
+    pixeld::config::Document::parse("test", format!("version = 1\n{toml}").as_bytes()).unwrap_err().problems.remove(0)
+}
+
+/// Each case's last line is the mistake.
+#[track_caller]
+pub fn refused_at_the_last_line(cases: &[(String, &str)]) {
+    for (toml, cure) in cases {
+        let problem = first_problem(toml);
+        assert_eq!(problem.line, Some(toml.lines().count() + 1), "{problem}");
+        assert!(problem.to_string().contains(cure), "{problem}");
+    }
+}
+
+/// A `[[chain.segment]]` table from `key = value` pairs parted by semicolons.
+pub fn segment(settings: &str) -> String {
+    format!("[[chain.segment]]\n{}\n", settings.replace("; ", "\n"))
+}
+
+/// Two chains, the second named `b`.
+pub fn pair(first: &str, second: &str) -> String {
+    chain(first) + &chain(&format!("name = 'b'; {second}"))
+}

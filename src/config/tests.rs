@@ -1,22 +1,9 @@
-//! Reading and checking the patch.
+//! Reading, checking and rewriting the patch.
 
-use pixeld::config::{BUILT_IN, Document, Problem};
+use serde_json::{Value, json};
 
-use crate::support::{chain, checked};
-
-pub fn first_problem(toml: &str) -> Problem {
-    Document::parse("test", format!("version = 1\n{toml}").as_bytes()).unwrap_err().problems.remove(0)
-}
-
-/// Each case's last line is the mistake.
-#[track_caller]
-pub fn refused_at_the_last_line(cases: &[(String, &str)]) {
-    for (toml, cure) in cases {
-        let problem = first_problem(toml);
-        assert_eq!(problem.line, Some(toml.lines().count() + 1), "{problem}");
-        assert!(problem.to_string().contains(cure), "{problem}");
-    }
-}
+use super::{BUILT_IN, Document, from_json};
+use crate::testing::{chain, checked, first_problem, pair, refused_at_the_last_line, segment};
 
 #[test]
 fn every_example_loads_without_a_warning() {
@@ -142,4 +129,97 @@ fn a_file_as_people_save_it_reads_as_the_clean_one() {
         let read = Document::parse("test", &bytes).unwrap().checked;
         assert_eq!((read.config.name.as_deref(), read.chains), (Some("Bühne"), expected.chains.clone()));
     }
+}
+
+#[test]
+fn a_chains_show_channel_is_its_own_then_its_ddp_channel_then_the_next_free() {
+    let patch = chain("sacn = { universe = 1 }")
+        + &chain("name = 'b'; ddp = { channel = 31 }")
+        + &chain(
+            "name = 'd'; pixels = 3; show_channel = 100; ddp = {}; segment = [{ pixels = 1 }, { pixels = 1, show_channel = 7 }, { pixels = 1 }]",
+        );
+    let starts: Vec<Vec<usize>> = checked(&patch)
+        .programme
+        .chains
+        .iter()
+        .map(|chain| chain.spans.iter().map(|span| span.first + 1).collect())
+        .collect();
+    assert_eq!(starts, [vec![106], vec![31], vec![100, 7, 103]]);
+}
+
+#[test]
+fn outputs_that_no_board_could_combine_are_mistakes_in_the_file() {
+    refused_at_the_last_line(&[
+        (chain("output = 'pwm:gpio4'"), "12, 13, 18 and 19"),
+        (chain("output = 'pio:gpio28'"), "0 to 27"),
+        (chain("chip = 'apa102'; output = 'pwm:gpio18'"), "use an SPI output"),
+        (chain("output = 'dimmer:gpio18'"), "chip = \"analog\""),
+        (chain("chip = 'analog'; output = 'dimmer:gpio18'; pixels = 2"), "pixels = 1"),
+        (pair("output = 'pwm:gpio12'", "output = 'pwm:gpio18'"), "one PWM channel"),
+        (pair("output = 'pwm:gpio12'", "chip = 'analog'; output = 'dimmer:gpio13'"), "cannot both dim and send"),
+        ("board.dma_channel = 5".into(), "use 7 to 14"),
+    ]);
+}
+
+#[test]
+fn a_setting_that_makes_no_sense_is_refused_with_its_line() {
+    let custom = |last: &str| {
+        format!(
+            "[[chip]]\nname = 'x'\norder = 'rgb'\nreset_us = 50\nt0h = [200, 400]\nt0l = [800, 900]\nt1l = [300, 400]\n{last}"
+        )
+    };
+    refused_at_the_last_line(&[
+        (chain("zigzag = 0"), "use 1 to"),
+        (chain("group = 0"), "use 1 to"),
+        (chain("pixels = 2; map = [1, 3]"), "use 1 to 2"),
+        (chain("pixels = 2; map = [1]"), "one for each LED"),
+        (chain("white = 'extract'"), "no white LED"),
+        (chain("chip = 'bar5050a'; white_kelvin = 3000"), "extract"),
+        (chain("order = 'rgbw'"), "rearrange the letters of \"grb\""),
+        (chain("order = 'rrb'"), "each of r, g and b once"),
+        (chain("brightness = 101"), "use 0 to 100"),
+        (chain("gamma = 0"), "use 0.1 to 10"),
+        (chain("balance = [100, 100]"), "each of the chip's colours"),
+        (chain("sleep_after = 5"), "cannot sleep"),
+        (chain("extra_depth = true"), "no dimming field"),
+        (chain("chip = 'bar1010a'; dither = true"), "16 bits already"),
+        (chain("gain = 8"), "no current gain"),
+        (chain("chip = 'bar1010a'; gain = 32"), "0 to 31"),
+        (chain("chip = 'bar1010a'; gain = 'high'"), "[8, 8, 8]"),
+        (chain("chip = 'bar1010a'; gain_ma = 0.5"), "0.71 to 12"),
+        (chain("pixels = 1000; max_amps = 0.2"), "0.300 A while they are dark"),
+        (chain("supply = 'psu'"), "[[supply]]"),
+        (chain("dimmer = {}"), "no address"),
+        (chain("") + &segment("pixels = 1; zigzag = 0"), "use 1 to"),
+        (custom("t1h = [900, 800]"), "not a window"),
+        (custom("t1h = [350, 800]"), "told from a 0"),
+    ]);
+}
+
+fn rewritten(text: &str, change: impl FnOnce(&mut Value)) -> String {
+    let document = Document::parse("test", text.as_bytes()).unwrap();
+    let mut patch = serde_json::to_value(&document.checked.config).unwrap();
+    change(&mut patch);
+    document.changed_to(&from_json(patch).unwrap().config).unwrap().text
+}
+
+const ARCH: &str = "\n# by the door\n[[chain]]\nname = \"arch\"\nchip = \"ws2812b\"\noutput = \"virtual\"\nPixels = 5   # counted twice\nsacn = { universe = 1 }\n";
+const TREE: &str = "\n# on the lawn\n[[chain]]\nname = \"tree\"\nchip = \"apa102\"\noutput = \"virtual\"\npixels = 9\n\n[chain.ddp]\nchannel = 1 # first\n";
+
+#[test]
+fn saving_keeps_comments_through_edits_renames_moves_and_deletions() {
+    let head = "# our show\nversion = 1\n";
+    let text = format!("{head}{ARCH}{TREE}");
+    assert_eq!(rewritten(&text, |patch| patch["chain"][0]["pixels"] = json!(6)), text.replace("= 5 ", "= 6 "));
+    assert_eq!(rewritten(&text, |patch| patch["chain"][1]["name"] = json!("fir")), text.replace("tree", "fir"));
+    assert_eq!(
+        rewritten(&text, |patch| patch["chain"].as_array_mut().unwrap().reverse()),
+        format!("{head}{TREE}{ARCH}")
+    );
+    assert_eq!(rewritten(&text, |patch| patch["chain"] = json!([patch["chain"][1]])), format!("{head}{TREE}"));
+    assert_eq!(rewritten(&text, |patch| patch["chain"] = json!([])), head);
+    assert_eq!(
+        rewritten(&text, |patch| patch["sacn"]["timeout"] = json!(4.0)),
+        format!("{text}\n[sacn]\ntimeout = 4\n")
+    );
 }
