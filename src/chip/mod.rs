@@ -4,6 +4,8 @@ mod encode;
 mod sleep;
 mod solver;
 mod table;
+#[cfg(test)]
+pub(crate) mod tests;
 
 use std::borrow::Cow;
 

@@ -66,3 +66,21 @@ impl Sleep {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn sleep_comes_after_the_set_time_of_black_and_waking_takes_a_millisecond() {
+        let (mut sleep, at) = (Sleep::new(Some(Nanos::SECOND), false), Nanos::micros);
+        assert_eq!([0, 999_999].map(|micros| sleep.choose(|| true, at(micros))), [Sending::Picture; 2]);
+        assert_eq!((sleep.deadline(), sleep.choose(|| true, at(1_000_000))), (Nanos::SECOND, Sending::SleepWords));
+        assert_eq!(sleep.choose(|| false, at(2_000_000)), Sending::WakeWords);
+        sleep.written(at(2_000_500));
+        assert_eq!(
+            [2_001_499, 2_001_500].map(|micros| sleep.choose(|| false, at(micros))),
+            [Sending::Nothing, Sending::Picture]
+        );
+    }
+}

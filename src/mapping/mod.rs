@@ -13,6 +13,8 @@ mod power;
 mod render;
 mod segment;
 mod shuffle;
+#[cfg(test)]
+mod tests;
 
 pub use address::{Address, AddressError};
 pub use format::Format;

@@ -172,3 +172,21 @@ pub fn dma_channel_mask() -> Option<u32> {
         .iter()
         .find_map(|node| cells(&format!("soc/{node}@7e007000/brcm,dma-channel-mask")).first().copied())
 }
+
+#[cfg(test)]
+mod tests {
+    use super::Model;
+
+    #[test]
+    fn the_core_clock_is_read_from_the_sections_of_config_txt_that_apply() {
+        for (model, text, mhz) in [
+            (Model::Pi4, "", (200, 500)),
+            (Model::Pi4, "core_freq_min=500\r\n[pi5]\ncore_freq=100", (500, 500)),
+            (Model::Pi4, "#core_freq_min=500\nhdmi_enable_4kp60=1", (200, 550)),
+            (Model::Pi3, "[pi4]\ncore_freq=500\n[all]\nenable_uart=1", (250, 250)),
+            (Model::Zero2, "force_turbo=1", (400, 400)),
+        ] {
+            assert_eq!(model.configured_hz(text), (mhz.0 * 1_000_000, mhz.1 * 1_000_000), "{text}");
+        }
+    }
+}

@@ -88,3 +88,32 @@ impl Meter {
         })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::testing::seeded;
+
+    proptest! {
+        #![proptest_config(seeded(300))]
+
+        #[test]
+        fn a_shared_supply_is_never_exceeded_whichever_chain_writes_first(steps in prop::collection::vec((0..3usize, 0.0..900.0f64, any::<bool>()), 60)) {
+            let meters: [Arc<Meter>; 3] = Default::default();
+            Meter::share_supply(&meters, 1000.0);
+            // What each chain shows, and what it may be writing.
+            let mut draws = [(0.0f64, 0.0f64); 3];
+            for (chain, wanted, finish) in steps {
+                if finish {
+                    draws[chain].0 = draws[chain].1;
+                    meters[chain].settle(draws[chain].0);
+                } else {
+                    draws[chain].1 = meters[chain].reserve(wanted);
+                }
+                prop_assert!(draws.iter().map(|draw| draw.0.max(draw.1)).sum::<f64>() <= 1000.0 + 1e-9);
+            }
+        }
+    }
+}

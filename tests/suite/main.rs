@@ -28,5 +28,4 @@ mod sources;
 mod stored;
 mod sync;
 mod watch;
-mod waveforms;
 mod xlights;

@@ -91,3 +91,11 @@ fn a_pi_5_warns_when_its_eight_dma_channels_run_out() {
     assert_eq!(cautions(&["spi0", "spi1", "spi2", "spi3", "spi5"]), 1);
     assert_eq!(cautions(&["spi0", "spi1", "spi2", "spi3", "pio:gpio26"]), 1);
 }
+
+#[test]
+fn dithering_is_switched_off_with_a_warning_on_a_long_chain() {
+    let plan =
+        |pixels| Plan::new(&checked(&chain(&format!("pixels = {pixels}; dither = true"))), &Board::assumed(Model::Pi4));
+    assert!(plan(200).chains[0].spec.mapping.dither && plan(200).cautions.is_empty());
+    assert!(!plan(300).chains[0].spec.mapping.dither && plan(300).cautions[0].problem.contains("flicker"));
+}

@@ -1,14 +1,14 @@
 //! Channels to pulses, judged by the chip models.
 
-use pixeld::chip::{CHIPS, Signal};
-use pixeld::mapping::Renderer;
-use pixeld::output::{Board, Device, Model};
-use pixeld::plan::Plan;
-use pixeld::time::Nanos;
 use proptest::prelude::*;
 
-use crate::support::chips::{self, ONE_WIRE};
-use crate::support::{chain, checked, hex, seeded};
+use super::{CHIPS, Signal};
+use crate::mapping::Renderer;
+use crate::output::{Board, Device, Model};
+use crate::plan::Plan;
+use crate::testing::chips::{self, ONE_WIRE};
+use crate::testing::{chain, checked, hex, seeded};
+use crate::time::Nanos;
 
 /// Every SPI source clock of the four boards.
 const SOURCES: [u32; 5] = [200_000_000, 250_000_000, 400_000_000, 500_000_000, 550_000_000];
@@ -21,7 +21,7 @@ fn plan(settings: &str, source_hz: u32) -> Plan {
 }
 
 /// The bytes for `channels`, and the rate that spidev is asked for.
-pub fn stream(settings: &str, source_hz: u32, channels: &[u8]) -> (Vec<u8>, u32) {
+fn stream(settings: &str, source_hz: u32, channels: &[u8]) -> (Vec<u8>, u32) {
     let plan = plan(settings, source_hz);
     let (spec, wire) = (&plan.chains[0].spec, plan.chains[0].wire.as_ref().unwrap());
     let (mut words, mut encoder) = (spec.mapping.dark(), wire.encoder(spec));
@@ -172,19 +172,6 @@ fn a_clocked_chip_is_never_clocked_faster_than_it_is_set_to() {
 fn every_one_wire_chip_has_a_model() {
     for chip in CHIPS.iter().filter(|chip| matches!(chip.signal, Signal::OneWire(_))) {
         assert!(ONE_WIRE.iter().any(|model| model.name == chip.name), "{}", chip.name);
-    }
-}
-
-#[test]
-fn the_core_clock_is_read_from_the_sections_of_config_txt_that_apply() {
-    for (model, text, mhz) in [
-        (Model::Pi4, "", (200, 500)),
-        (Model::Pi4, "core_freq_min=500\r\n[pi5]\ncore_freq=100", (500, 500)),
-        (Model::Pi4, "#core_freq_min=500\nhdmi_enable_4kp60=1", (200, 550)),
-        (Model::Pi3, "[pi4]\ncore_freq=500\n[all]\nenable_uart=1", (250, 250)),
-        (Model::Zero2, "force_turbo=1", (400, 400)),
-    ] {
-        assert_eq!(model.configured_hz(text), (mhz.0 * 1_000_000, mhz.1 * 1_000_000), "{text}");
     }
 }
 
