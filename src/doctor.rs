@@ -85,3 +85,23 @@ pub fn small_buffer(plan: &Plan, buffer: usize) -> Option<Fault> {
         )
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use super::small_buffer;
+    use crate::output::{Board, Model};
+    use crate::plan::Plan;
+    use crate::testing::{chain, checked};
+
+    #[test]
+    fn the_stock_receive_buffer_is_too_small_for_200_universes() {
+        let plan = |pixels| {
+            Plan::new(
+                &checked(&chain(&format!("pixels = {pixels}; sacn = {{ universe = 1 }}"))),
+                &Board::assumed(Model::Pi4),
+            )
+        };
+        assert!(small_buffer(&plan(17_000), 425_984).is_none());
+        assert!(small_buffer(&plan(34_000), 425_984).unwrap().cure.contains("net.core.rmem_max"));
+    }
+}

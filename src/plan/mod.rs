@@ -3,6 +3,8 @@
 mod extent;
 mod parallel;
 mod serial;
+#[cfg(test)]
+mod tests;
 
 pub use extent::Extent;
 

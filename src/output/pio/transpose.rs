@@ -47,3 +47,25 @@ fn exchange<const SIZE: usize, const MASK: u8>(rows: &mut Rows) {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::transpose;
+    use crate::testing::seeded;
+
+    proptest! {
+        #![proptest_config(seeded(100))]
+
+        #[test]
+        fn the_transpose_agrees_with_one_bit_at_a_time(lanes in prop::collection::vec(prop::collection::vec(any::<u8>(), 0..100), 16), banks in 1..=2usize) {
+            let lanes: Vec<&[u8]> = lanes.iter().take(8 * banks).map(Vec::as_slice).collect();
+            let mut ticks = vec![0x55; 100 * 8 * banks];
+            transpose(&lanes, &mut ticks);
+            for (tick, lane) in (0..800).flat_map(|tick| (0..8 * banks).map(move |lane| (tick, lane))) {
+                prop_assert_eq!(ticks[tick * banks + lane / 8] >> (lane % 8) & 1, lanes[lane].get(tick / 8).map_or(0, |byte| byte >> (7 - tick % 8) & 1));
+            }
+        }
+    }
+}

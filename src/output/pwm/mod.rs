@@ -7,6 +7,8 @@
 pub mod registers;
 mod serializer;
 mod soc;
+#[cfg(test)]
+mod tests;
 
 use std::ops::RangeInclusive;
 

@@ -6,15 +6,14 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::rc::Rc;
 use std::time::Duration;
 
-use pixeld::mapping::Renderer;
-use pixeld::output::pwm::registers::{Region, Register};
-use pixeld::output::pwm::{Hardware, Serializer};
-use pixeld::output::{Board, Device, Fault, Lane, Model, Output};
-use pixeld::plan::Plan;
-use pixeld::time::Nanos;
-
-use crate::support::chips::{self, ONE_WIRE};
-use crate::support::{chain, checked};
+use super::registers::{Region, Register};
+use super::serializer::{Hardware, Serializer};
+use crate::mapping::Renderer;
+use crate::output::{Board, Device, Fault, Lane, Model, Output};
+use crate::plan::Plan;
+use crate::testing::chips::{self, ONE_WIRE};
+use crate::testing::{chain, checked};
+use crate::time::Nanos;
 
 const MEMORY: u32 = 0xde00_0000;
 const CLOCK: u32 = 0x10_10a0;

@@ -1,11 +1,8 @@
 //! What each board can and cannot drive.
 
-use pixeld::doctor::small_buffer;
-use pixeld::output::{Board, Model, pio};
-use pixeld::plan::Plan;
-use proptest::prelude::*;
-
-use crate::support::{chain, checked, pair, seeded};
+use super::Plan;
+use crate::output::{Board, Model};
+use crate::testing::{chain, checked, pair};
 
 #[test]
 fn what_one_board_cannot_do_stops_only_the_chain_that_asks_for_it() {
@@ -53,32 +50,6 @@ fn a_pi_3_times_bar5018a_from_plld() {
         plan.chains[0].wire.as_ref().map(|wire| (wire.tick.source_hz, wire.tick.divisor)),
         Ok((500_000_000, 150))
     );
-}
-
-#[test]
-fn the_stock_receive_buffer_is_too_small_for_200_universes() {
-    let plan = |pixels| {
-        Plan::new(
-            &checked(&chain(&format!("pixels = {pixels}; sacn = {{ universe = 1 }}"))),
-            &Board::assumed(Model::Pi4),
-        )
-    };
-    assert!(small_buffer(&plan(17_000), 425_984).is_none());
-    assert!(small_buffer(&plan(34_000), 425_984).unwrap().cure.contains("net.core.rmem_max"));
-}
-
-proptest! {
-    #![proptest_config(seeded(100))]
-
-    #[test]
-    fn the_transpose_agrees_with_one_bit_at_a_time(lanes in prop::collection::vec(prop::collection::vec(any::<u8>(), 0..100), 16), banks in 1..=2usize) {
-        let lanes: Vec<&[u8]> = lanes.iter().take(8 * banks).map(Vec::as_slice).collect();
-        let mut ticks = vec![0x55; 100 * 8 * banks];
-        pio::transpose(&lanes, &mut ticks);
-        for (tick, lane) in (0..800).flat_map(|tick| (0..8 * banks).map(move |lane| (tick, lane))) {
-            prop_assert_eq!(ticks[tick * banks + lane / 8] >> (lane % 8) & 1, lanes[lane].get(tick / 8).map_or(0, |byte| byte >> (7 - tick % 8) & 1));
-        }
-    }
 }
 
 #[test]
