@@ -9,6 +9,8 @@ mod library;
 mod programme;
 mod recording;
 mod sequence_player;
+#[cfg(test)]
+mod tests;
 mod tracks;
 mod transport;
 

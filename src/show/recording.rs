@@ -96,3 +96,26 @@ impl<W: Write + Seek> Recording<W> {
         self.writer.finish()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::io::Cursor;
+
+    use super::Recording;
+    use crate::testing::{chain, checked, fseq_frames};
+    use crate::time::Nanos;
+
+    #[test]
+    fn a_recording_holds_each_frame_of_a_sender_that_jitters() {
+        let patch = chain("ddp = { channel = 7 }") + &chain("name = 'b'; format = 'w'; show_channel = 2");
+        let mut recording = Recording::new(Cursor::new(Vec::new()), &checked(&patch).programme.chains, 25).unwrap();
+        recording.preset(1, &[9]);
+        for number in 0..1000u64 {
+            let jitter = [12, 0, 23, 5][number as usize % 4];
+            recording.add(0, &number.to_le_bytes()[..3], Nanos::millis(7000 + 25 * number + jitter)).unwrap();
+        }
+        let expected: Vec<Vec<u8>> =
+            (0..1000u32).map(|number| [&[0, 9, 0, 0, 0, 0], &number.to_le_bytes()[..3]].concat()).collect();
+        assert_eq!(fseq_frames(recording.finish().unwrap().into_inner()).unwrap(), expected);
+    }
+}

@@ -16,7 +16,6 @@ mod manual;
 mod mapping;
 mod merging;
 mod packets;
-mod playback;
 mod power;
 mod sequences;
 mod serving;

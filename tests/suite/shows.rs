@@ -6,11 +6,10 @@ use std::net::{TcpStream, UdpSocket};
 use pixeld::protocol::Protocol;
 use serde_json::json;
 
-use crate::sequences::frames;
 use crate::support::fseq::Fseq;
 use crate::support::packets::*;
 use crate::support::process::Server;
-use crate::support::{chain, eventually, hex};
+use crate::support::{chain, eventually, fseq_frames, hex};
 
 fn upload(server: &Server, name: &str, bytes: &[u8]) -> u16 {
     server.request("PUT", &format!("/api/v1/sequences/{name}"), &[], bytes).status
@@ -121,7 +120,7 @@ fn what_is_recorded_plays_back_equal_to_what_was_sent() {
         std::thread::sleep(std::time::Duration::from_millis(10));
     }
     assert_eq!(server.request("DELETE", "/api/v1/recording", &[], &[]).status, 204);
-    let recorded = frames(std::fs::read(server.path("sequences/look.fseq")).unwrap()).unwrap();
+    let recorded = fseq_frames(std::fs::read(server.path("sequences/look.fseq")).unwrap()).unwrap();
     // A stalled test can part a frame's two packets, which then close one by one.
     let mut whole: Vec<_> = recorded.iter().filter(|frame| sent.contains(frame)).cloned().collect();
     whole.dedup();

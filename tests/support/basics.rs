@@ -1,15 +1,19 @@
 //! Small helpers for every kind of test.
 
+use std::io::Cursor;
 use std::time::{Duration, Instant};
+
+use pixeld::config::{Checked, Document, Problem};
+use pixeld::show::fseq::{FseqError, Reader};
 
 pub fn hex(text: &str) -> Vec<u8> {
     let digits: Vec<u8> = text.chars().filter_map(|digit| digit.to_digit(16)).map(|digit| digit as u8).collect();
     digits.chunks(2).map(|pair| pair[0] << 4 | pair[1]).collect()
 }
 
-pub fn checked(toml: &str) -> pixeld::config::Checked {
+pub fn checked(toml: &str) -> Checked {
     let text = format!("version = 1\n{toml}");
-    pixeld::config::Document::parse("test", text.as_bytes()).unwrap_or_else(|error| panic!("{error}")).checked
+    Document::parse("test", text.as_bytes()).unwrap_or_else(|error| panic!("{error}")).checked
 }
 
 /// A `[[chain]]` table from `key = value` pairs parted by semicolons, with a name, chip and output unless they are given.
@@ -40,8 +44,8 @@ pub fn seeded(cases: u32) -> proptest::test_runner::Config {
     proptest::test_runner::Config { cases, rng_seed, failure_persistence: None, ..Default::default() }
 }
 
-pub fn first_problem(toml: &str) -> pixeld::config::Problem {
-    pixeld::config::Document::parse("test", format!("version = 1\n{toml}").as_bytes()).unwrap_err().problems.remove(0)
+pub fn first_problem(toml: &str) -> Problem {
+    Document::parse("test", format!("version = 1\n{toml}").as_bytes()).unwrap_err().problems.remove(0)
 }
 
 /// Each case's last line is the mistake.
@@ -62,4 +66,15 @@ pub fn segment(settings: &str) -> String {
 /// Two chains, the second named `b`.
 pub fn pair(first: &str, second: &str) -> String {
     chain(first) + &chain(&format!("name = 'b'; {second}"))
+}
+
+pub fn fseq_frame(reader: &mut Reader<Cursor<Vec<u8>>>, frame: u32) -> Result<Vec<u8>, FseqError> {
+    let mut channels = vec![0; reader.header.channels()];
+    reader.read(frame, |first, bytes| channels[first..][..bytes.len()].copy_from_slice(bytes)).map(|()| channels)
+}
+
+pub fn fseq_frames(bytes: Vec<u8>) -> Result<Vec<Vec<u8>>, FseqError> {
+    let mut reader = Reader::new(Cursor::new(bytes))?;
+    reader.check_end()?;
+    (0..reader.header.frames).map(|number| fseq_frame(&mut reader, number)).collect()
 }

@@ -7,5 +7,6 @@ pub mod fseq;
 pub mod packets;
 pub mod process;
 pub mod stage;
+pub mod xlights;
 
 pub use basics::*;

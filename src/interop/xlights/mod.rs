@@ -5,6 +5,8 @@ mod model;
 mod networks;
 mod runs;
 mod starts;
+#[cfg(test)]
+mod tests;
 mod xml;
 
 use crate::config::Chain;

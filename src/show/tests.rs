@@ -1,12 +1,12 @@
 //! Playlists, the schedule and MultiSync, on a virtual clock.
 
-use pixeld::protocol::multisync::{self, Action, Cue, Packet};
-use pixeld::show::{Conductor, Leader, Library, Transport, WeekTime};
-use pixeld::time::Nanos;
 use tempfile::TempDir;
 
-use crate::support::fseq::Fseq;
-use crate::support::{chain, checked, hex, refused_at_the_last_line};
+use super::{Conductor, Leader, Library, Transport, WeekTime};
+use crate::protocol::multisync::{self, Action, Cue, Packet};
+use crate::testing::fseq::Fseq;
+use crate::testing::{chain, checked, hex, refused_at_the_last_line};
+use crate::time::Nanos;
 
 const LISTS: &str = "[[playlist]]\nname = 'both'\nsequences = ['a.fseq', 'gone.fseq', 'B.FSEQ']\n[[playlist]]\nname = 'idle'\nsequences = ['b.fseq']\n";
 
