@@ -98,3 +98,20 @@ impl Strikes {
         self.0.iter_mut().filter(|entry| entry.0 == guesser(address)).for_each(|entry| entry.1 = entry.1 - GUESS_COST);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn guesses_are_throttled_for_each_address() {
+        let host = |number: u8| IpAddr::from([10, 0, 0, number]);
+        let mut strikes = Strikes::default();
+        let mut allowed =
+            |address, millis| (0..20).filter(|_| strikes.guess(address, Nanos::millis(millis)).is_ok()).count();
+        assert_eq!(
+            [allowed(host(1), 1), allowed(host(2), 1), allowed(host(1), 12_000), allowed(host(1), 12_001)],
+            [5, 5, 0, 1]
+        );
+    }
+}

@@ -108,3 +108,32 @@ impl Throttle {
         allowed
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn host(number: u8) -> IpAddr {
+        [10, 0, 0, number].into()
+    }
+
+    #[test]
+    fn polls_are_answered_at_most_once_a_second_for_each_of_32_askers() {
+        let origin = |number| Origin { from: (host(number), 6454).into(), interface: 1, local: [10, 0, 0, 99].into() };
+        let (mut queue, poll, mut answers) =
+            (PollQueue::default(), Poll { reply_on_change: false, target: None }, Vec::new());
+        for millis in 0..3000 {
+            queue.ask(origin(1), poll, 1.0, Nanos::millis(millis));
+            answers.extend(queue.next_due(Nanos::millis(millis)).map(|_| millis));
+        }
+        assert_eq!(answers, [300, 1300, 2300]);
+        assert_eq!((2..100).filter(|&number| queue.ask(origin(number), poll, 0.0, Nanos::millis(3000))).count(), 31);
+    }
+
+    #[test]
+    fn a_flood_of_queries_from_one_address_does_not_shut_out_another() {
+        let mut throttle = Throttle::default();
+        assert_eq!((0..1000).filter(|_| throttle.allows(host(1), Nanos::SECOND)).count(), 20);
+        assert!(throttle.allows(host(2), Nanos::SECOND));
+    }
+}

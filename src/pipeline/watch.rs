@@ -118,3 +118,6 @@ impl Watch {
         self.watched().iter().filter_map(examine).collect()
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -273,3 +273,6 @@ pub fn write_dmx(dmx: &Dmx<'_>) -> Result<Vec<u8>, String> {
     let output = Output { sequence, physical, port_address, data, ..Output::default() };
     ArtCommand::Output(output).write_to_buffer().map_err(|error| error.to_string())
 }
+
+#[cfg(test)]
+mod tests;

@@ -4,13 +4,10 @@ use std::io::Write;
 use std::os::unix::fs::PermissionsExt;
 use std::process::Stdio;
 
-use pixeld::auth::Strikes;
-use pixeld::time::Nanos;
 use serde_json::json;
 
 use crate::support::chain;
 use crate::support::process::{Reply, Server, pixeld};
-use crate::support::stage::host;
 
 const JSON: (&str, &str) = ("content-type", "application/json");
 const REMOTE: (&str, &str) = ("x-forwarded-for", "10.0.0.9");
@@ -127,15 +124,7 @@ fn a_damaged_secrets_file_lets_nobody_in() {
 }
 
 #[test]
-fn guesses_are_throttled_for_each_address() {
-    let mut strikes = Strikes::default();
-    let mut allowed =
-        |address, millis| (0..20).filter(|_| strikes.guess(address, Nanos::millis(millis)).is_ok()).count();
-    assert_eq!(
-        [allowed(host(1), 1), allowed(host(2), 1), allowed(host(1), 12_000), allowed(host(1), 12_001)],
-        [5, 5, 0, 1]
-    );
-
+fn guesses_at_the_setup_code_are_throttled() {
     let server = Server::start("");
     let guess = || {
         server

@@ -3,16 +3,12 @@
 use std::net::{SocketAddr, UdpSocket};
 use std::time::Duration;
 
-use pixeld::net::{Origin, PollQueue, Throttle};
 use pixeld::protocol::Protocol;
-use pixeld::protocol::artnet::{self, Poll, Port};
-use pixeld::time::Nanos;
 use serde_json::{Value, json};
 use socket2::{Domain, Socket, Type};
 
 use crate::support::packets::*;
 use crate::support::process::{LOOPBACK, Server};
-use crate::support::stage::host;
 use crate::support::{chain, eventually, hex};
 
 struct Console<'a>(UdpSocket, &'a Server);
@@ -74,42 +70,6 @@ fn a_targeted_poll_gets_only_the_pages_in_its_range() {
     let server = Server::start(&chain("pixels = 400; artnet = { universe = 5 }"));
     let reply = Console::new(&server, 2).ask(artnet(0x2000, &hex("20 00 0009 0007 0000 0000")));
     assert_eq!((universe(&reply), reply[211]), (7, 3));
-}
-
-#[test]
-fn past_255_universes_a_page_holds_four_of_one_subnet() {
-    let ports: Vec<Port> = (14..1100)
-        .map(|universe| Port {
-            universe,
-            outputting: false,
-            merging: false,
-            refresh_hz: 44,
-            failsafe: Default::default(),
-        })
-        .collect();
-    assert_eq!(artnet::pages(&ports[..255]).len(), 255);
-    let pages = artnet::pages(&ports);
-    assert_eq!((pages.len(), pages[0].len(), pages[1].len(), pages[1][0].universe), (255, 2, 4, 16));
-}
-
-#[test]
-fn polls_are_answered_at_most_once_a_second_for_each_of_32_askers() {
-    let origin = |number| Origin { from: (host(number), 6454).into(), interface: 1, local: [10, 0, 0, 99].into() };
-    let (mut queue, poll, mut answers) =
-        (PollQueue::default(), Poll { reply_on_change: false, target: None }, Vec::new());
-    for millis in 0..3000 {
-        queue.ask(origin(1), poll, 1.0, Nanos::millis(millis));
-        answers.extend(queue.next_due(Nanos::millis(millis)).map(|_| millis));
-    }
-    assert_eq!(answers, [300, 1300, 2300]);
-    assert_eq!((2..100).filter(|&number| queue.ask(origin(number), poll, 0.0, Nanos::millis(3000))).count(), 31);
-}
-
-#[test]
-fn a_flood_of_queries_from_one_address_does_not_shut_out_another() {
-    let mut throttle = Throttle::default();
-    assert_eq!((0..1000).filter(|_| throttle.allows(host(1), Nanos::SECOND)).count(), 20);
-    assert!(throttle.allows(host(2), Nanos::SECOND));
 }
 
 #[test]

@@ -24,5 +24,4 @@ mod simulation;
 mod sources;
 mod stored;
 mod sync;
-mod watch;
 mod xlights;

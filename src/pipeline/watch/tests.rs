@@ -2,7 +2,7 @@
 
 use std::sync::mpsc::channel;
 
-use pixeld::pipeline::{Patience, Watch};
+use super::{Patience, Watch};
 
 fn after(watch: &Watch, looks: u32) -> Vec<(String, bool)> {
     (0..looks).for_each(|_| watch.look());
