@@ -2,6 +2,7 @@
 
 mod access;
 mod batch;
+mod discovery;
 pub mod interfaces;
 mod listener;
 mod mdns;
@@ -11,8 +12,9 @@ mod responder;
 
 pub use access::{Access, AllowLists};
 pub use batch::{Batch, Origin};
+pub use discovery::{Addressed, Discovery, Identity};
 pub use listener::{BindError, Listener, Listeners, RECEIVE_BUFFER, receive_buffer_bytes};
 pub use mdns::Announcement;
 pub use membership::{Memberships, MulticastStatus};
 pub use multisync::{MultiSync, MultiSyncPlan};
-pub use responder::{PollQueue, Throttle};
+pub use responder::Throttle;

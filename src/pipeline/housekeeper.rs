@@ -13,11 +13,11 @@ use crossbeam_queue::ArrayQueue;
 use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
 use nix::sys::eventfd::{EfdFlags, EventFd};
 
-use super::discovery::{Addressed, Discovery, Identity};
 use super::{Ingest, Patience, Pulse, Watch};
 use crate::net::interfaces::{self, Changes, Interface};
-use crate::net::{Access, AllowLists, Listeners, Memberships, MulticastStatus, Origin};
-use crate::protocol::{multisync, sacn};
+use crate::net::{Access, Addressed, AllowLists, Discovery, Identity, Listeners, Memberships, MulticastStatus, Origin};
+use crate::protocol::artnet::{Command, Port};
+use crate::protocol::{DropReason, Protocol, multisync, sacn};
 use crate::time::Nanos;
 use crate::universe::{Engine, Request};
 
@@ -91,6 +91,7 @@ pub struct Housekeeper {
     interfaces: Vec<Interface>,
     memberships: Memberships,
     discovery: Discovery,
+    obey: Box<dyn Fn(Addressed) + Send>,
     retry_at: Nanos,
 }
 
@@ -104,7 +105,8 @@ impl Housekeeper {
         watch: &Watch,
     ) -> io::Result<()> {
         let mut keeper = Self {
-            discovery: Discovery::new(ingest.clone(), listeners.clone(), obey),
+            discovery: Discovery::new(listeners.clone()),
+            obey,
             inbox,
             ingest,
             listeners,
@@ -141,9 +143,32 @@ impl Housekeeper {
             self.discovery.announce_change(Nanos::now());
         }
         while let Some((request, origin)) = self.inbox.requests.pop() {
-            self.discovery.handle(request, origin, &plan.identity, &self.interfaces, Nanos::now());
+            self.handle(request, origin, &plan.identity, Nanos::now());
         }
-        self.discovery.send_due(&plan.identity, &self.interfaces, Nanos::now());
+        self.discovery.send_due(&plan.identity, &self.interfaces, || ports(&self.ingest, &plan.identity), Nanos::now());
+    }
+
+    fn handle(&mut self, request: Request, origin: Origin, identity: &Identity, now: Nanos) {
+        let queued = match request {
+            Request::DdpQuery { id } => return self.discovery.answer_ddp(id, &origin, identity, &self.interfaces),
+            Request::ArtPoll(poll) => self.discovery.hear_poll(origin, poll, now),
+            Request::ArtAddress(address) => {
+                let addressed = self.discovery.hear_address(address, &ports(&self.ingest, identity));
+                self.carry_out(addressed);
+                self.discovery.confirm_address(origin, now)
+            }
+        };
+        if !queued {
+            self.ingest.call(|state| state.engine.count_drop(Protocol::Artnet, DropReason::RateLimit)).ok();
+        }
+    }
+
+    fn carry_out(&self, addressed: Addressed) {
+        if addressed.address.command == Command::CancelMerge {
+            let universes = addressed.universes.clone();
+            self.ingest.call(move |state| universes.iter().for_each(|&each| state.engine.cancel_merge(each))).ok();
+        }
+        (self.obey)(addressed);
     }
 
     fn regroup(&mut self, plan: &NetworkPlan) {
@@ -185,4 +210,9 @@ impl Housekeeper {
             tracing::warn!("{joined} of {wanted} {family} multicast groups are joined on {interface}: {error}");
         }
     }
+}
+
+fn ports(ingest: &Ingest, identity: &Identity) -> Vec<Port> {
+    let universes = ingest.call(|state| state.engine.artnet_sources()).unwrap_or_default();
+    universes.into_iter().map(|(universe, sources)| identity.port(universe, sources)).collect()
 }

@@ -1,7 +1,6 @@
 //! The threads: one that takes packets in, one for each output device, and those for the network, playback and recording.
 
 mod caller;
-mod discovery;
 mod driven;
 mod driver;
 mod drivers;
@@ -16,7 +15,6 @@ mod stats;
 mod watch;
 
 pub use caller::{Caller, Stalled};
-pub use discovery::{Addressed, Identity};
 pub use drivers::{ChainHandle, Drivers};
 pub use housekeeper::{Housekeeper, Inbox, NetworkPlan};
 pub use ingest::Ingest;
@@ -25,3 +23,5 @@ pub use recorder::{Recorder, RecordingStatus};
 pub use state::{IngestState, Master};
 pub use stats::{ChainStats, LATENCY_BOUNDS};
 pub use watch::{Ailment, Patience, Pulse, Watch};
+
+pub use crate::net::{Addressed, Identity};

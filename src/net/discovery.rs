@@ -5,13 +5,12 @@ use std::sync::Arc;
 
 use serde_json::json;
 
-use super::Ingest;
-use crate::net::interfaces::Interface;
-use crate::net::{Listeners, Origin, PollQueue};
+use super::interfaces::Interface;
+use super::responder::PollQueue;
+use super::{Listeners, Origin};
 use crate::protocol::artnet::{self, Command, Indicators, Poll, Port};
-use crate::protocol::{DropReason, Protocol, ddp};
+use crate::protocol::{Protocol, ddp};
 use crate::time::Nanos;
-use crate::universe::Request;
 
 /// What the node says about itself.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -23,6 +22,14 @@ pub struct Identity {
     pub ports: BTreeMap<u16, (u16, artnet::Failsafe)>,
 }
 
+impl Identity {
+    /// How a universe with this many sources appears in an ArtPollReply.
+    pub fn port(&self, universe: u16, sources: usize) -> Port {
+        let (refresh_hz, failsafe) = self.ports.get(&universe).copied().unwrap_or_default();
+        Port { universe, outputting: sources > 0, merging: sources > 1, refresh_hz, failsafe }
+    }
+}
+
 /// An ArtAddress, and the universes on the page that it was sent to.
 pub struct Addressed {
     pub address: artnet::Address,
@@ -30,63 +37,40 @@ pub struct Addressed {
 }
 
 pub struct Discovery {
-    ingest: Ingest,
     listeners: Arc<Listeners>,
-    obey: Box<dyn Fn(Addressed) + Send>,
     polls: PollQueue,
     indicators: Indicators,
     replies_sent: u32,
 }
 
 impl Discovery {
-    pub fn new(ingest: Ingest, listeners: Arc<Listeners>, obey: Box<dyn Fn(Addressed) + Send>) -> Self {
-        Self { ingest, listeners, obey, polls: PollQueue::default(), indicators: Indicators::Normal, replies_sent: 0 }
+    pub fn new(listeners: Arc<Listeners>) -> Self {
+        Self { listeners, polls: PollQueue::default(), indicators: Indicators::Normal, replies_sent: 0 }
     }
 
-    pub fn handle(
-        &mut self,
-        request: Request,
-        origin: Origin,
-        identity: &Identity,
-        interfaces: &[Interface],
-        now: Nanos,
-    ) {
-        match request {
-            Request::ArtPoll(poll) => self.ask(origin, poll, fastrand::f64(), now),
-            Request::ArtAddress(address) => {
-                let ports = self.ports(identity);
-                let page = artnet::pages(&ports).get(usize::from(address.bind_index) - 1).copied().unwrap_or_default();
-                let universes: Vec<u16> = page.iter().map(|port| port.universe).collect();
-                match address.command {
-                    Command::Indicators(indicators) => self.indicators = indicators,
-                    Command::CancelMerge => {
-                        let universes = universes.clone();
-                        self.ingest
-                            .call(move |state| universes.iter().for_each(|&each| state.engine.cancel_merge(each)))
-                            .ok();
-                    }
-                    _ => {}
-                }
-                (self.obey)(Addressed { address, universes });
-                self.ask(
-                    origin,
-                    Poll { reply_on_change: self.polls.follows_changes(origin.from.ip()), target: None },
-                    0.2,
-                    now,
-                );
-            }
-            Request::DdpQuery { id } => {
-                let reply =
-                    ddp::write_reply(id, ddp_answer(id, &origin, identity, mac(interfaces, &origin)).as_bytes());
-                self.listeners.answer(Protocol::Ddp, &origin, origin.from.port(), &reply);
-            }
-        }
+    /// Queues the answer to an ArtPoll. Returns false if there are too many askers.
+    pub fn hear_poll(&mut self, origin: Origin, poll: Poll, now: Nanos) -> bool {
+        self.polls.ask(origin, poll, fastrand::f64(), now)
     }
 
-    fn ask(&mut self, origin: Origin, poll: Poll, chance: f64, now: Nanos) {
-        if !self.polls.ask(origin, poll, chance, now) {
-            self.ingest.call(|state| state.engine.count_drop(Protocol::Artnet, DropReason::RateLimit)).ok();
+    /// Notes what an ArtAddress changes in the replies, and returns it for the node to carry out.
+    pub fn hear_address(&mut self, address: artnet::Address, ports: &[Port]) -> Addressed {
+        let page = artnet::pages(ports).get(usize::from(address.bind_index) - 1).copied().unwrap_or_default();
+        if let Command::Indicators(indicators) = address.command {
+            self.indicators = indicators;
         }
+        Addressed { address, universes: page.iter().map(|port| port.universe).collect() }
+    }
+
+    /// Queues the replies that confirm an ArtAddress. Returns false if there are too many askers.
+    pub fn confirm_address(&mut self, origin: Origin, now: Nanos) -> bool {
+        let poll = Poll { reply_on_change: self.polls.follows_changes(origin.from.ip()), target: None };
+        self.polls.ask(origin, poll, 0.2, now)
+    }
+
+    pub fn answer_ddp(&self, id: u8, origin: &Origin, identity: &Identity, interfaces: &[Interface]) {
+        let answer = ddp_answer(id, origin, identity, mac(interfaces, origin));
+        self.listeners.answer(Protocol::Ddp, origin, origin.from.port(), &ddp::write_reply(id, answer.as_bytes()));
     }
 
     pub fn announce_change(&mut self, now: Nanos) {
@@ -97,17 +81,16 @@ impl Discovery {
         self.polls.deadline()
     }
 
-    fn ports(&self, identity: &Identity) -> Vec<Port> {
-        let port = |(universe, sources): (u16, usize)| {
-            let (refresh_hz, failsafe) = identity.ports.get(&universe).copied().unwrap_or_default();
-            Port { universe, outputting: sources > 0, merging: sources > 1, refresh_hz, failsafe }
-        };
-        self.ingest.call(|state| state.engine.artnet_sources()).unwrap_or_default().into_iter().map(port).collect()
-    }
-
-    pub fn send_due(&mut self, identity: &Identity, interfaces: &[Interface], now: Nanos) {
+    /// `ports` is called only when a reply is due.
+    pub fn send_due(
+        &mut self,
+        identity: &Identity,
+        interfaces: &[Interface],
+        ports: impl Fn() -> Vec<Port>,
+        now: Nanos,
+    ) {
         while let Some((origin, target)) = self.polls.next_due(now) {
-            let ports = self.ports(identity);
+            let ports = ports();
             let asked = |page: &[Port]| {
                 target.is_none_or(|(bottom, top)| page.iter().any(|port| (bottom..=top).contains(&port.universe)))
             };
