@@ -20,7 +20,19 @@ const FASTEST_STEP: Nanos = Nanos::millis(1);
 /// How often a chain that gets no frames looks at what the others on its supply want.
 const REBALANCE: Nanos = Nanos::millis(50);
 
+/// A chain whose last frame is younger than this is being fed steadily.
 const STEADY: Nanos = Nanos::millis(100);
+
+/// What has come from the ingest thread and is not yet on the wire.
+#[derive(Clone, Copy, PartialEq)]
+enum Unsent {
+    Nothing,
+    /// The present picture again, which does not count as a frame.
+    Repeat,
+    Frame {
+        closed_at: Nanos,
+    },
+}
 
 pub struct DrivenChain {
     pub spec: ChainSpec,
@@ -29,8 +41,7 @@ pub struct DrivenChain {
     encoder: Encoder,
     /// Frames are rendered straight into this, so watching costs the pixel path nothing.
     words: Input<Vec<u8>>,
-    /// When the newest frame closed, until it is on the wire.
-    unsent: Option<Nanos>,
+    unsent: Unsent,
     /// Whether the stream is the picture in `words`, and has not been written yet.
     pictured: bool,
     rendered_at: Nanos,
@@ -41,22 +52,24 @@ pub struct DrivenChain {
     stats: Arc<ChainStats>,
 }
 
-/// Also returns the end at which observers read the words last sent.
-pub fn connect(
-    spec: &ChainSpec,
-    wire: &Wire,
-    driver: Thread,
-    stats: Arc<ChainStats>,
-) -> (Feed, DrivenChain, Output<Vec<u8>>) {
+/// The ends of a chain's buffers.
+pub struct Ends {
+    pub feed: Feed,
+    pub chain: DrivenChain,
+    /// Where observers read the words last sent.
+    pub words: Output<Vec<u8>>,
+}
+
+pub fn connect(spec: &ChainSpec, wire: &Wire, driver: Thread, stats: Arc<ChainStats>) -> Ends {
     let (feed, frames) = Feed::new(&spec.mapping, driver, stats.clone());
     let (words, words_out) = triple_buffer(&spec.mapping.dark());
-    let driven = DrivenChain {
+    let chain = DrivenChain {
         spec: spec.clone(),
         frames,
         renderer: Renderer::new(&spec.mapping),
         encoder: wire.encoder(spec),
         words,
-        unsent: None,
+        unsent: Unsent::Nothing,
         pictured: false,
         rendered_at: Nanos::ZERO,
         granted: None,
@@ -64,41 +77,71 @@ pub fn connect(
         rate: Rate::starting(Nanos::now()),
         stats,
     };
-    (feed, driven, words_out)
+    Ends { feed, chain, words: words_out }
 }
 
 impl DrivenChain {
     /// Encodes whatever is new. Returns whether the stream has changed.
     pub fn prepare(&mut self, now: Nanos) -> bool {
-        let fresh = self.frames.update();
-        if fresh {
-            self.renderer.new_frame();
-            self.renderer.set_levels(&self.frames.output_buffer().levels);
-            if self
-                .unsent
-                .replace(self.frames.output_buffer().closed_at.unwrap_or(Nanos::NEVER))
-                .is_some_and(|closed_at| closed_at != Nanos::NEVER)
-            {
-                self.stats.skipped.fetch_add(1, Relaxed);
-            }
-        }
-        let (meter, waited) = (&self.stats.meter, now - self.rendered_at);
-        let shared = meter.is_shared();
-        let rescale = shared != self.granted.is_some() || shared && waited >= REBALANCE && meter.is_out_of_balance();
-        if !(fresh || rescale || self.renderer.is_moving() && waited >= FASTEST_STEP || now >= self.sleep.deadline()) {
+        let fresh = self.take_frame();
+        let shares_supply = self.stats.meter.is_shared();
+        let due =
+            fresh || self.needs_rescaling(shares_supply, now) || self.needs_step(now) || now >= self.sleep.deadline();
+        if !due {
             return false;
         }
-        let (frame, words, own) = (self.frames.output_buffer(), self.words.input_buffer_mut(), self.spec.budget_ma);
+        self.render(shares_supply, now);
+        self.encode(now)
+    }
+
+    /// Returns whether there was a new one.
+    fn take_frame(&mut self) -> bool {
+        if !self.frames.update() {
+            return false;
+        }
+        let frame = self.frames.output_buffer();
+        self.renderer.new_frame();
+        self.renderer.set_levels(&frame.levels);
+        if matches!(self.unsent, Unsent::Frame { .. }) {
+            self.stats.skipped.fetch_add(1, Relaxed);
+        }
+        self.unsent = frame.closed_at.map_or(Unsent::Repeat, |closed_at| Unsent::Frame { closed_at });
+        true
+    }
+
+    /// Whether the chain's share of a supply has changed since the last rendering.
+    fn needs_rescaling(&self, shares_supply: bool, now: Nanos) -> bool {
+        let joined_or_left = shares_supply != self.granted.is_some();
+        let may_rebalance = shares_supply && now - self.rendered_at >= REBALANCE;
+        joined_or_left || (may_rebalance && self.stats.meter.is_out_of_balance())
+    }
+
+    /// Whether dithering or interpolation has its next step to show.
+    fn needs_step(&self, now: Nanos) -> bool {
+        self.renderer.is_moving() && now - self.rendered_at >= FASTEST_STEP
+    }
+
+    /// Turns the newest frame into words, within the chain's own limit and its supply's.
+    fn render(&mut self, shares_supply: bool, now: Nanos) {
+        let own_limit = self.spec.budget_ma;
+        let is_limited = shares_supply || own_limit.is_some();
         let mut granted = 0.0;
         let mut limit = |wanted: f64| {
-            granted = meter.reserve(wanted.min(own.unwrap_or(wanted)));
+            granted = self.stats.meter.reserve(wanted.min(own_limit.unwrap_or(wanted)));
             granted
         };
-        self.renderer.render(&frame.channels, (shared || own.is_some()).then_some(&mut limit), now, words);
-        (self.rendered_at, self.granted) = (now, shared.then_some(granted));
-        let send = self.sleep.choose(|| self.spec.mapping.layout.is_dark(words), now);
-        self.pictured = matches!(send, Sending::Picture | Sending::SleepWords);
-        match send {
+        let channels = &self.frames.output_buffer().channels;
+        self.renderer.render(channels, is_limited.then_some(&mut limit), now, self.words.input_buffer_mut());
+        self.rendered_at = now;
+        self.granted = shares_supply.then_some(granted);
+    }
+
+    /// Encodes the words, or what puts the chips to sleep or wakes them. Returns whether the stream has changed.
+    fn encode(&mut self, now: Nanos) -> bool {
+        let words = self.words.input_buffer_mut();
+        let sending = self.sleep.choose(|| self.spec.mapping.layout.is_dark(words), now);
+        self.pictured = matches!(sending, Sending::Picture | Sending::SleepWords);
+        match sending {
             Sending::Picture => self.encoder.encode(words),
             Sending::SleepWords => self.encoder.repeat_word(Encoder::SLEEP),
             Sending::WakeWords => self.encoder.repeat_word(Encoder::WAKE),
@@ -109,13 +152,15 @@ impl DrivenChain {
 
     /// When `prepare` may have something to do without a new frame.
     pub fn deadline(&self, now: Nanos) -> Nanos {
-        let step = if self.renderer.is_moving() { self.rendered_at + FASTEST_STEP } else { Nanos::NEVER };
-        step.min(self.sleep.deadline()).min(self.granted.map_or(Nanos::NEVER, |_| now + REBALANCE))
+        let step = self.renderer.is_moving().then(|| self.rendered_at + FASTEST_STEP);
+        let rebalance = self.granted.map(|_| now + REBALANCE);
+        [step, rebalance].into_iter().flatten().fold(self.sleep.deadline(), Nanos::min)
     }
 
     /// Whether it is being fed steadily, and has not had this round's frame.
     pub fn expects_frame(&self, now: Nanos) -> bool {
-        self.unsent.is_none() && self.frames.output_buffer().closed_at.is_some_and(|at| at <= now && now < at + STEADY)
+        let steady = self.frames.output_buffer().closed_at.is_some_and(|at| at <= now && now < at + STEADY);
+        steady && self.unsent == Unsent::Nothing
     }
 
     pub fn blacken(&mut self) {
@@ -130,8 +175,10 @@ impl DrivenChain {
     pub fn sent(&mut self, started: Nanos, ended: Nanos) {
         if std::mem::take(&mut self.pictured) {
             self.words.publish();
-            self.granted.into_iter().for_each(|granted| self.stats.meter.settle(granted));
-            if let Some(closed_at) = self.unsent.take().filter(|&closed_at| closed_at != Nanos::NEVER) {
+            if let Some(granted) = self.granted {
+                self.stats.meter.settle(granted);
+            }
+            if let Unsent::Frame { closed_at } = std::mem::replace(&mut self.unsent, Unsent::Nothing) {
                 self.stats.count_shown(started - closed_at);
                 self.rate.tick(started);
             }

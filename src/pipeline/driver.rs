@@ -18,15 +18,29 @@ const GATHER: Nanos = Nanos::millis(3);
 pub struct Assignment {
     pub board: Board,
     pub device: Device,
-    pub chains: Vec<Slot>,
+    pub chains: Vec<AssignedChain>,
     /// How long a frame takes on the wire.
     pub frame_seconds: f64,
 }
 
-pub enum Slot {
+pub enum AssignedChain {
     /// The chain of this name goes on as it is.
     Keep(String),
     New(Box<DrivenChain>),
+}
+
+impl AssignedChain {
+    /// Whether it will write to every LED that `old` lights.
+    fn covers(&self, old: &DrivenChain) -> bool {
+        match self {
+            Self::Keep(name) => name == old.spec.name(),
+            Self::New(new) => {
+                new.spec.output == old.spec.output
+                    && new.spec.chip == old.spec.chip
+                    && new.spec.mapping.leds >= old.spec.mapping.leds
+            }
+        }
+    }
 }
 
 struct Driver {
@@ -34,9 +48,10 @@ struct Driver {
     device: Device,
     open: Option<Box<dyn Output>>,
     chains: Vec<DrivenChain>,
+    /// When the streams go out, changed or not.
     repeat_at: Nanos,
     /// When the changed streams go out, whether or not the others have come.
-    send_at: Nanos,
+    send_at: Option<Nanos>,
 }
 
 /// Runs until the sender is dropped, and leaves the LEDs black.
@@ -46,9 +61,14 @@ pub fn run(assignments: &Receiver<Assignment>, pulse: &Pulse) {
     if !matches!(first.device, Device::Virtual(_)) {
         priority::request(priority::OUTPUT);
     }
-    let (board, device) = (first.board.clone(), first.device.clone());
-    let mut driver =
-        Driver { board, device, open: None, chains: Vec::new(), repeat_at: Nanos::ZERO, send_at: Nanos::NEVER };
+    let mut driver = Driver {
+        board: first.board.clone(),
+        device: first.device.clone(),
+        open: None,
+        chains: Vec::new(),
+        repeat_at: Nanos::now(),
+        send_at: None,
+    };
     let assign = |driver: &mut Driver, assignment: Assignment| {
         pulse.allow(2 * assignment.frame_seconds as u32);
         driver.assign(assignment);
@@ -67,22 +87,31 @@ pub fn run(assignments: &Receiver<Assignment>, pulse: &Pulse) {
 impl Driver {
     fn step(&mut self) {
         let now = Nanos::now();
-        let changed = self.chains.iter_mut().fold(false, |changed, chain| chain.prepare(now) | changed);
+        let mut changed = false;
+        for chain in &mut self.chains {
+            changed |= chain.prepare(now);
+        }
         if changed && self.open.is_some() {
-            self.send_at = self.send_at.min(now + GATHER);
+            self.send_at.get_or_insert(now + GATHER);
         }
-        if self.send_at != Nanos::NEVER
-            && (self.chains.len() == 1 || !self.chains.iter().any(|chain| chain.expects_frame(now)))
-        {
-            self.send_at = now;
-        }
-        if now >= self.repeat_at.min(self.send_at) {
-            (self.repeat_at, self.send_at) = (now + REPEAT, Nanos::NEVER);
+        let gathered = self.send_at.is_some_and(|at| now >= at || !self.awaits_a_chain(now));
+        if gathered || now >= self.repeat_at {
+            self.repeat_at = now + REPEAT;
+            self.send_at = None;
             self.send();
         } else {
-            let waiting = self.chains.iter().filter(|_| self.open.is_some()).map(|chain| chain.deadline(now));
-            std::thread::park_timeout((waiting.fold(self.repeat_at.min(self.send_at), Nanos::min) - now).duration());
+            std::thread::park_timeout((self.deadline(now) - now).duration());
         }
+    }
+
+    fn awaits_a_chain(&self, now: Nanos) -> bool {
+        self.chains.len() > 1 && self.chains.iter().any(|chain| chain.expects_frame(now))
+    }
+
+    /// A device that has failed waits only for its next try.
+    fn deadline(&self, now: Nanos) -> Nanos {
+        let chains = self.chains.iter().filter(|_| self.open.is_some()).map(|chain| chain.deadline(now));
+        chains.chain(self.send_at).fold(self.repeat_at, Nanos::min)
     }
 
     fn send(&mut self) {
@@ -123,26 +152,20 @@ impl Driver {
 
     fn assign(&mut self, Assignment { board, device, chains, .. }: Assignment) {
         // LEDs that the new patch will not reach would stay lit for good.
-        self.blacken(|old| {
-            !chains.iter().any(|slot| match slot {
-                Slot::Keep(name) => name == old.spec.name(),
-                Slot::New(new) => {
-                    (new.spec.output, &new.spec.chip) == (old.spec.output, &old.spec.chip)
-                        && new.spec.mapping.leds >= old.spec.mapping.leds
-                }
-            })
-        });
-        if (&board, &device) != (&self.board, &self.device) {
-            (self.board, self.device, self.open) = (board, device, None);
+        self.blacken(|old| !chains.iter().any(|assigned| assigned.covers(old)));
+        if board != self.board || device != self.device {
+            self.board = board;
+            self.device = device;
+            self.open = None;
         }
         let mut old = std::mem::take(&mut self.chains);
-        let chains = chains.into_iter().filter_map(|slot| match slot {
-            Slot::Keep(name) => {
+        let chains = chains.into_iter().filter_map(|assigned| match assigned {
+            AssignedChain::Keep(name) => {
                 old.iter().position(|chain| chain.spec.name() == name).map(|place| old.swap_remove(place))
             }
-            Slot::New(chain) => Some(*chain),
+            AssignedChain::New(chain) => Some(*chain),
         });
         self.chains = chains.collect();
-        self.repeat_at = Nanos::ZERO;
+        self.repeat_at = Nanos::now();
     }
 }

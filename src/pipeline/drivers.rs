@@ -9,13 +9,13 @@ use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
 use super::driven;
-use super::driver::{self, Assignment, Slot};
+use super::driver::{self, AssignedChain, Assignment};
 use super::state::FeedChange;
 use super::{ChainStats, Ingest, Patience, Watch};
 use crate::config::Checked;
 use crate::mapping::{Led, Mapping};
 use crate::output::{Board, Device};
-use crate::plan::{ChainPlan, Plan};
+use crate::plan::{ChainPlan, DevicePlan, Plan};
 use crate::power::Meter;
 use crate::universe::Engine;
 
@@ -53,15 +53,57 @@ impl ChainHandle {
     }
 }
 
-struct Running {
+/// What a thread was last told to drive.
+#[derive(PartialEq)]
+struct Duty {
+    board: Board,
+    device: Device,
+    chain_names: Vec<String>,
+}
+
+struct OutputThread {
     assignments: Sender<Assignment>,
-    thread: JoinHandle<()>,
-    last: Option<(Board, Device, Vec<String>)>,
+    handle: JoinHandle<()>,
+    duty: Option<Duty>,
+}
+
+impl OutputThread {
+    /// Tells the thread of its part in the plan, unless that is just what it is doing.
+    fn assign(&mut self, plan: &Plan, device: &DevicePlan, chains: Vec<AssignedChain>) -> io::Result<()> {
+        let planned = || device.chains.iter().map(|&index| &plan.chains[index]);
+        let duty = Duty {
+            board: plan.board.clone(),
+            device: device.device.clone(),
+            chain_names: planned().map(|chain| chain.spec.name().to_owned()).collect(),
+        };
+        let has_new_chain = chains.iter().any(|chain| matches!(chain, AssignedChain::New(_)));
+        if has_new_chain || self.duty.as_ref() != Some(&duty) {
+            self.duty = Some(duty);
+            let wires = planned().filter_map(|chain| chain.wire.as_ref().ok());
+            let frame_seconds = wires.map(|wire| wire.top_frame_rate().recip()).fold(0.0, f64::max);
+            let assignment =
+                Assignment { board: plan.board.clone(), device: device.device.clone(), chains, frame_seconds };
+            self.assignments
+                .send(assignment)
+                .map_err(|_| io::Error::other(format!("the thread of {} has died", device.key)))?;
+        }
+        self.handle.thread().unpark();
+        Ok(())
+    }
+}
+
+/// A chain of the new patch, as each of those who deal with it holds it.
+struct Connection {
+    observed: ChainHandle,
+    /// For the ingest thread.
+    feed: FeedChange,
+    /// For the output thread.
+    driven: AssignedChain,
 }
 
 pub struct Drivers {
     watch: Watch,
-    threads: HashMap<String, Running>,
+    threads: HashMap<String, OutputThread>,
     chains: Vec<Arc<ChainHandle>>,
 }
 
@@ -72,112 +114,127 @@ impl Drivers {
 
     /// Moves the pixel path to a new patch. A chain whose plan is unchanged keeps its buffers and misses no frame.
     pub fn apply(&mut self, checked: &Checked, plan: &Plan, ingest: &Ingest) -> io::Result<Vec<Arc<ChainHandle>>> {
-        for device in &plan.devices {
-            if !self.threads.contains_key(&device.key) {
-                let (assignments, inbox) = channel();
-                let thread =
-                    self.watch.spawn(&device.thread_name(), Patience::Long, move |pulse| driver::run(&inbox, pulse))?;
-                self.threads.insert(device.key.clone(), Running { assignments, thread, last: None });
-            }
+        self.start_threads(plan)?;
+        let mut chains = Vec::new();
+        let mut feeds = Vec::new();
+        let mut driven = Vec::new();
+        for index in 0..plan.chains.len() {
+            let connection = self.connect(plan, index);
+            chains.push(Arc::new(connection.observed));
+            feeds.push(connection.feed);
+            driven.push(connection.driven);
         }
-        let (mut chains, mut feeds, mut slots) = (Vec::new(), Vec::new(), Vec::new());
-        for (index, chain) in plan.chains.iter().enumerate() {
-            let key =
-                plan.devices.iter().find(|device| device.chains.contains(&index)).map(|device| device.key.as_str());
-            let (handle, feed, slot) = self.connect(chain, key);
-            chains.push(handle);
-            feeds.push(feed);
-            slots.push(Some(slot));
-        }
-
-        for (index, chain) in chains.iter().enumerate() {
-            match checked.supplies.iter().find(|supply| supply.chains.contains(&index)) {
-                Some(supply) if supply.chains[0] == index => Meter::share_supply(
-                    &supply.chains.iter().map(|&member| chains[member].stats.meter.clone()).collect::<Vec<_>>(),
-                    supply.budget_ma,
-                ),
-                Some(_) => {}
-                None => chain.stats.meter.leave_supply(),
-            }
-        }
-        let engine = Engine::new(checked.engine_patch());
-        let outlets = chains.iter().cloned().zip(feeds).collect();
-        drop(ingest.call(move |state| state.succeed(engine, outlets)).map_err(io::Error::other)?);
-
-        stop(
-            self.threads
-                .extract_if(|key, _| plan.devices.iter().all(|device| device.key != *key))
-                .map(|(_, running)| running),
-        );
-        for device in &plan.devices {
-            let Some(running) = self.threads.get_mut(&device.key) else { continue };
-            let slots: Vec<Slot> = device.chains.iter().filter_map(|&index| slots[index].take()).collect();
-            let names = device.chains.iter().map(|&index| plan.chains[index].spec.name().to_owned()).collect();
-            let next = Some((plan.board.clone(), device.device.clone(), names));
-            if running.last != next || slots.iter().any(|slot| matches!(slot, Slot::New(_))) {
-                running.last = next;
-                let wires = device.chains.iter().filter_map(|&index| plan.chains[index].wire.as_ref().ok());
-                let frame_seconds = wires.map(|wire| wire.top_frame_rate().recip()).fold(0.0, f64::max);
-                let assignment = Assignment {
-                    board: plan.board.clone(),
-                    device: device.device.clone(),
-                    chains: slots,
-                    frame_seconds,
-                };
-                running
-                    .assignments
-                    .send(assignment)
-                    .map_err(|_| io::Error::other(format!("the thread of {} has died", device.key)))?;
-            }
-            running.thread.thread().unpark();
-        }
+        share_supplies(checked, &chains);
+        switch_ingest(checked, &chains, feeds, ingest)?;
+        self.stop_unused_threads(plan);
+        self.assign_threads(plan, driven)?;
         self.chains.clone_from(&chains);
         Ok(chains)
     }
 
-    fn connect(&self, chain: &ChainPlan, device: Option<&str>) -> (Arc<ChainHandle>, FeedChange, Slot) {
-        let (name, keep) = (chain.spec.name(), Slot::Keep(chain.spec.name().into()));
-        let before = self.chains.iter().position(|before| before.plan.spec.name() == name);
-        if let Some(place) = before.filter(|&place| self.chains[place].plan.runs_as(chain)) {
-            return (
-                Arc::new(ChainHandle {
-                    plan: chain.clone(),
-                    stats: self.chains[place].stats.clone(),
-                    words: self.chains[place].words.clone(),
-                }),
-                FeedChange::Keep(place),
-                keep,
-            );
-        }
-        let stats = before.map_or_else(Arc::default, |place| self.chains[place].stats.clone());
-        let handle = |words| Arc::new(ChainHandle { plan: chain.clone(), stats: stats.clone(), words });
-        match (&chain.wire, device.and_then(|key| self.threads.get(key))) {
-            (Ok(wire), Some(running)) => {
-                let (feed, driven, words) =
-                    driven::connect(&chain.spec, wire, running.thread.thread().clone(), stats.clone());
-                (handle(Some(Arc::new(Mutex::new(words)))), FeedChange::New(Some(feed)), Slot::New(Box::new(driven)))
-            }
-            _ => {
-                stats.rate.store(0, Relaxed);
-                (handle(None), FeedChange::New(None), keep)
+    /// Gives a thread to each device that has none.
+    fn start_threads(&mut self, plan: &Plan) -> io::Result<()> {
+        for device in &plan.devices {
+            if !self.threads.contains_key(&device.key) {
+                let (assignments, inbox) = channel();
+                let handle =
+                    self.watch.spawn(&device.thread_name(), Patience::Long, move |pulse| driver::run(&inbox, pulse))?;
+                self.threads.insert(device.key.clone(), OutputThread { assignments, handle, duty: None });
             }
         }
+        Ok(())
+    }
+
+    /// A chain keeps its counters for as long as it keeps its name.
+    fn connect(&self, plan: &Plan, index: usize) -> Connection {
+        let chain = &plan.chains[index];
+        let name = chain.spec.name();
+        let before = self.chains.iter().enumerate().find(|(_, before)| before.plan.spec.name() == name);
+        let stats = before.map_or_else(Arc::default, |(_, before)| before.stats.clone());
+        if let Some((place, before)) = before
+            && before.plan.runs_as(chain)
+        {
+            return Connection {
+                observed: ChainHandle { plan: chain.clone(), stats, words: before.words.clone() },
+                feed: FeedChange::Keep(place),
+                driven: AssignedChain::Keep(name.into()),
+            };
+        }
+        let device = plan.devices.iter().find(|device| device.chains.contains(&index));
+        let thread = device.and_then(|device| self.threads.get(&device.key));
+        let (Ok(wire), Some(thread)) = (&chain.wire, thread) else {
+            stats.rate.store(0, Relaxed);
+            return Connection {
+                observed: ChainHandle { plan: chain.clone(), stats, words: None },
+                feed: FeedChange::New(None),
+                driven: AssignedChain::Keep(name.into()),
+            };
+        };
+        let ends = driven::connect(&chain.spec, wire, thread.handle.thread().clone(), stats.clone());
+        Connection {
+            observed: ChainHandle { plan: chain.clone(), stats, words: Some(Arc::new(Mutex::new(ends.words))) },
+            feed: FeedChange::New(Some(ends.feed)),
+            driven: AssignedChain::New(Box::new(ends.chain)),
+        }
+    }
+
+    fn stop_unused_threads(&mut self, plan: &Plan) {
+        let unused = self.threads.extract_if(|key, _| plan.devices.iter().all(|device| device.key != *key));
+        stop(unused.map(|(_, thread)| thread));
+    }
+
+    /// `driven` is in the order of the plan's chains.
+    fn assign_threads(&mut self, plan: &Plan, driven: Vec<AssignedChain>) -> io::Result<()> {
+        let mut unassigned: HashMap<usize, AssignedChain> = driven.into_iter().enumerate().collect();
+        for device in &plan.devices {
+            let Some(thread) = self.threads.get_mut(&device.key) else { continue };
+            let chains = device.chains.iter().filter_map(|index| unassigned.remove(index)).collect();
+            thread.assign(plan, device, chains)?;
+        }
+        Ok(())
     }
 
     /// Leaves every chain black.
     pub fn stop(&mut self) {
-        stop(self.threads.drain().map(|(_, running)| running));
+        stop(self.threads.drain().map(|(_, thread)| thread));
     }
 }
 
+fn share_supplies(checked: &Checked, chains: &[Arc<ChainHandle>]) {
+    for (index, chain) in chains.iter().enumerate() {
+        match checked.supplies.iter().find(|supply| supply.chains.contains(&index)) {
+            Some(supply) if supply.chains[0] == index => {
+                let meters: Vec<_> = supply.chains.iter().map(|&member| chains[member].stats.meter.clone()).collect();
+                Meter::share_supply(&meters, supply.budget_ma);
+            }
+            Some(_) => {}
+            None => chain.stats.meter.leave_supply(),
+        }
+    }
+}
+
+/// The old patch's state comes back to be freed here, off the pixel path.
+fn switch_ingest(
+    checked: &Checked,
+    chains: &[Arc<ChainHandle>],
+    feeds: Vec<FeedChange>,
+    ingest: &Ingest,
+) -> io::Result<()> {
+    let engine = Engine::new(checked.engine_patch());
+    let outlets = chains.iter().cloned().zip(feeds).collect();
+    drop(ingest.call(move |state| state.succeed(engine, outlets)).map_err(io::Error::other)?);
+    Ok(())
+}
+
 /// A thread that is stuck in its device is left behind.
-fn stop(threads: impl Iterator<Item = Running>) {
-    let stopping = threads.map(|Running { assignments, thread, .. }| {
+fn stop(threads: impl Iterator<Item = OutputThread>) {
+    let mut stopping = Vec::new();
+    for OutputThread { assignments, handle, .. } in threads {
         drop(assignments);
-        thread.thread().unpark();
-        thread
-    });
-    let (stopping, since): (Vec<_>, _) = (stopping.collect(), Instant::now());
+        handle.thread().unpark();
+        stopping.push(handle);
+    }
+    let since = Instant::now();
     while stopping.iter().any(|thread| !thread.is_finished()) && since.elapsed() < STOP_WAIT {
         std::thread::sleep(Duration::from_millis(1));
     }
