@@ -10,25 +10,48 @@ use crate::time::Nanos;
 /// A remote holds its last frame this long, so that it does not blink before the leader's next sequence.
 const LINGER: Nanos = Nanos::millis(400);
 
-struct Main {
+/// What plays on every chain.
+struct Playing {
     player: SequencePlayer,
     origin: Starter,
     playlist: Option<String>,
 }
 
-/// What should be playing by itself. The day tells one evening's showing from the next.
-type Automatic = Option<(Starter, Playlist, Option<Day>)>;
+/// A playlist that should be playing by itself.
+#[derive(PartialEq)]
+struct Showing {
+    origin: Starter,
+    playlist: Playlist,
+    /// Tells one evening's showing from the next.
+    day: Option<Day>,
+}
+
+/// How far the present showing has got.
+#[derive(Clone, Copy)]
+enum Start {
+    /// It starts at this time, or as soon after as nothing else plays.
+    Due(Nanos),
+    /// It is playing, has finished or was stopped by hand, or there is none.
+    Settled,
+}
+
+/// The frame that the leader last cued.
+#[derive(Clone, Copy)]
+struct LeaderFrame {
+    frame: u32,
+    since: Nanos,
+}
 
 pub struct Conductor {
     library: Library,
     programme: Programme,
-    main: Option<Main>,
-    automatic: Automatic,
-    /// When to start what is automatic; never, once it has been started, has finished or was stopped by hand.
-    start_at: Nanos,
+    playing: Option<Playing>,
+    showing: Option<Showing>,
+    start: Start,
     fallbacks: Fallbacks,
-    leader_frame: Option<(u32, Nanos)>,
-    hold_until: Nanos,
+    leader_frame: Option<LeaderFrame>,
+    /// Until when the last frame of a leader's sequence stays.
+    linger_until: Option<Nanos>,
     tracks: Tracks,
     error: Option<String>,
 }
@@ -38,12 +61,12 @@ impl Conductor {
         Self {
             library,
             programme: Programme::default(),
-            main: None,
-            automatic: None,
-            start_at: Nanos::NEVER,
+            playing: None,
+            showing: None,
+            start: Start::Settled,
             fallbacks: Fallbacks::default(),
             leader_frame: None,
-            hold_until: Nanos::ZERO,
+            linger_until: None,
             tracks: Tracks::default(),
             error: None,
         }
@@ -60,9 +83,9 @@ impl Conductor {
     pub fn set_programme(&mut self, programme: Programme) {
         if programme.chains != self.programme.chains {
             self.tracks.follow(&programme.chains);
-            self.main
+            self.playing
                 .iter_mut()
-                .map(|main| &mut main.player)
+                .map(|playing| &mut playing.player)
                 .chain(self.fallbacks.players())
                 .for_each(SequencePlayer::redraw);
         }
@@ -71,17 +94,18 @@ impl Conductor {
     }
 
     fn begin(&mut self, player: SequencePlayer, origin: Starter, playlist: Option<&str>) {
-        (self.main, self.error, self.leader_frame) =
-            (Some(Main { player, origin, playlist: playlist.map(str::to_owned) }), None, None);
+        self.playing = Some(Playing { player, origin, playlist: playlist.map(str::to_owned) });
+        self.error = None;
+        self.leader_frame = None;
     }
 
     /// What is refused leaves whatever was playing as it was.
     pub fn obey(&mut self, asked: &Transport, now: Nanos) -> Result<(), ShowError> {
-        let mut player = match (&asked.sequence, &asked.playlist, &mut self.main) {
+        let mut player = match (&asked.sequence, &asked.playlist, &mut self.playing) {
             (Some(_), Some(_), _) => return Err(ShowError::Refused("give a sequence or a playlist, not both".into())),
             (Some(name), None, _) => SequencePlayer::new(&self.library, vec![name.clone()], false, now)?,
             (None, Some(name), _) => SequencePlayer::of_playlist(&self.library, &self.programme, name, now)?,
-            (None, None, Some(main)) => return main.player.adjust(asked, now),
+            (None, None, Some(playing)) => return playing.player.adjust(asked, now),
             (None, None, None) => return Err(ShowError::Refused("nothing is playing".into())),
         };
         player.adjust(asked, now)?;
@@ -91,105 +115,146 @@ impl Conductor {
 
     /// It stays stopped until the schedule next changes.
     pub fn stop(&mut self) {
-        (self.main, self.start_at, self.hold_until, self.error) = (None, Nanos::NEVER, Nanos::ZERO, None);
+        self.playing = None;
+        self.start = Start::Settled;
+        self.linger_until = None;
+        self.error = None;
     }
 
     /// What played by itself before takes over again.
     fn finish(&mut self, now: Nanos) {
-        let Some(main) = self.main.take() else { return };
-        self.hold_until = if main.origin == Starter::Leader { now + LINGER } else { Nanos::ZERO };
-        self.start_at = match main.origin {
-            Starter::Hand | Starter::Leader => self.hold_until,
-            _ if main.player.repeat => now + RETRY,
-            _ => Nanos::NEVER,
+        let Some(Playing { player, origin, .. }) = self.playing.take() else { return };
+        self.linger_until = (origin == Starter::Leader).then_some(now + LINGER);
+        self.start = match origin {
+            Starter::Hand => Start::Due(now),
+            Starter::Leader => Start::Due(now + LINGER),
+            // A list that repeats ends only when none of it can be played.
+            Starter::Schedule | Starter::Autoplay if player.repeat => Start::Due(now + RETRY),
+            Starter::Schedule | Starter::Autoplay => Start::Settled,
         };
-        self.error = main.player.error;
+        self.error = player.error;
+    }
+
+    /// The sequence that is playing after a leader.
+    fn followed(&self) -> Option<&str> {
+        self.playing
+            .as_ref()
+            .filter(|playing| playing.origin == Starter::Leader)
+            .map(|playing| playing.player.sequence())
     }
 
     /// The leader has blanked its show.
     pub fn blank(&mut self, now: Nanos) {
-        if self.main.as_ref().is_some_and(|main| main.origin == Starter::Leader) {
+        if self.followed().is_some() {
             self.finish(now);
         }
-        self.hold_until = Nanos::ZERO;
+        self.linger_until = None;
     }
 
     pub fn follow(&mut self, cue: &Cue, now: Nanos) {
-        let playing = self
-            .main
-            .as_ref()
-            .is_some_and(|main| main.origin == Starter::Leader && main.player.sequence() == cue.sequence);
+        let following = self.followed() == Some(&cue.sequence);
         match cue.action {
-            Action::Stop if playing => return self.finish(now),
-            Action::Stop => return,
-            Action::Open => return self.error = self.library.open(&cue.sequence).err().map(|error| error.to_string()),
-            Action::Start | Action::Sync if !playing => {
-                match SequencePlayer::new(&self.library, vec![cue.sequence.clone()], false, now) {
-                    Ok(player) if i64::from(cue.frame) * player.step() < player.length() => {
-                        self.begin(player, Starter::Leader, None)
-                    }
-                    Ok(_) => return,
-                    Err(error) => {
-                        self.blank(now);
-                        return self.error = Some(error.to_string());
-                    }
-                }
-            }
-            Action::Start | Action::Sync => {}
+            Action::Open => self.error = self.library.open(&cue.sequence).err().map(|error| error.to_string()),
+            Action::Start | Action::Sync if following => self.keep_step(cue, now),
+            Action::Start | Action::Sync => self.join(cue, now),
+            Action::Stop if following => self.finish(now),
+            Action::Stop => {}
         }
-        let Some(Main { player, .. }) = &mut self.main else { return };
-        // MultiSync has no pause, but a leader that stays on one frame has paused.
-        let since = self
-            .leader_frame
-            .filter(|&(frame, _)| frame == cue.frame && cue.action == Action::Sync)
-            .map_or(now, |(_, since)| since);
-        self.leader_frame = Some((cue.frame, since));
-        let stands = (now - since).0 as i64 > player.step();
-        if stands {
+    }
+
+    /// Starts the leader's sequence, unless the cue is past its end.
+    fn join(&mut self, cue: &Cue, now: Nanos) {
+        match SequencePlayer::new(&self.library, vec![cue.sequence.clone()], false, now) {
+            Ok(player) if i64::from(cue.frame) * player.step() < player.length() => {
+                self.begin(player, Starter::Leader, None);
+                self.keep_step(cue, now);
+            }
+            Ok(_) => {}
+            Err(error) => {
+                self.blank(now);
+                self.error = Some(error.to_string());
+            }
+        }
+    }
+
+    /// MultiSync has no pause, but a leader that stays on one frame has paused.
+    fn keep_step(&mut self, cue: &Cue, now: Nanos) {
+        let Some(Playing { player, .. }) = &mut self.playing else { return };
+        let since = match self.leader_frame {
+            Some(last) if last.frame == cue.frame && cue.action == Action::Sync => last.since,
+            _ => now,
+        };
+        self.leader_frame = Some(LeaderFrame { frame: cue.frame, since });
+        let paused = (now - since).0 as i64 > player.step();
+        if paused {
             player.set_paused(true, now);
         }
         player.follow(cue.frame, now);
-        player.set_paused(stands, now);
+        player.set_paused(paused, now);
     }
 
-    fn start_automatic(&mut self, time: WeekTime, now: Nanos) {
-        let scheduled = self
-            .programme
-            .schedule
-            .iter()
-            .find_map(|entry| Some((Starter::Schedule, &entry.playlist, Some(entry.showing(time)?))));
-        let wanted = scheduled.or(self.programme.autoplay.as_ref().map(|name| (Starter::Autoplay, name, None)));
-        let wanted = wanted.and_then(|(origin, name, day)| Some((origin, self.programme.playlist(name)?.clone(), day)));
-        if wanted != self.automatic {
-            // A show time also ends what was started by hand, so that a forgotten loop cannot hold up the evening.
-            let showtime = matches!(wanted, Some((Starter::Schedule, ..)));
-            self.main.take_if(|main| {
-                matches!(main.origin, Starter::Schedule | Starter::Autoplay) || showtime && main.origin == Starter::Hand
-            });
-            (self.automatic, self.start_at) = (wanted, now);
+    /// The schedule comes before autoplay.
+    fn showing_at(&self, time: WeekTime) -> Option<Showing> {
+        let showing =
+            |origin, name: &str, day| Some(Showing { origin, playlist: self.programme.playlist(name)?.clone(), day });
+        match self.programme.schedule.iter().find_map(|entry| Some((entry, entry.showing(time)?))) {
+            Some((entry, day)) => showing(Starter::Schedule, &entry.playlist, Some(day)),
+            None => showing(Starter::Autoplay, self.programme.autoplay.as_ref()?, None),
         }
-        if self.main.is_none() && self.start_at <= now {
-            self.start_at = Nanos::NEVER;
-            let Some((origin, Playlist { name, .. }, _)) = self.automatic.clone() else { return };
-            match SequencePlayer::of_playlist(&self.library, &self.programme, &name, now) {
-                Ok(player) => self.begin(player, origin, Some(&name)),
-                Err(error) => (self.error, self.start_at) = (Some(error.to_string()), now + RETRY),
+    }
+
+    /// Ends what must make way when the showing changes.
+    fn follow_schedule(&mut self, time: WeekTime, now: Nanos) {
+        let showing = self.showing_at(time);
+        if showing == self.showing {
+            return;
+        }
+        let is_scheduled = showing.as_ref().is_some_and(|showing| showing.origin == Starter::Schedule);
+        self.playing.take_if(|playing| match playing.origin {
+            Starter::Schedule | Starter::Autoplay => true,
+            // A forgotten loop must not hold up the evening.
+            Starter::Hand => is_scheduled,
+            Starter::Leader => false,
+        });
+        self.showing = showing;
+        self.start = Start::Due(now);
+    }
+
+    fn start_if_due(&mut self, now: Nanos) {
+        let due = matches!(self.start, Start::Due(at) if at <= now);
+        if !due || self.playing.is_some() {
+            return;
+        }
+        self.start = Start::Settled;
+        let Some(showing) = &self.showing else { return };
+        let name = showing.playlist.name.clone();
+        match SequencePlayer::of_playlist(&self.library, &self.programme, &name, now) {
+            Ok(player) => self.begin(player, showing.origin, Some(&name)),
+            Err(error) => {
+                self.error = Some(error.to_string());
+                self.start = Start::Due(now + RETRY);
             }
         }
+    }
+
+    /// When the leader's last frame goes, while it still stays.
+    fn lingering(&self, now: Nanos) -> Option<Nanos> {
+        self.linger_until.filter(|&until| now < until)
     }
 
     /// Brings `tracks` up to date, and returns whether any changed. `unfed` says which chains have no live source.
     pub fn poll(&mut self, time: WeekTime, unfed: &[bool], now: Nanos) -> bool {
         let serial = self.tracks.serial;
-        self.start_automatic(time, now);
-        if self.poll_main(now) {
+        self.follow_schedule(time, now);
+        self.start_if_due(now);
+        if self.poll_playing(now) {
             // What follows starts in the same poll, with no black frame between.
-            self.start_automatic(time, now);
-            self.poll_main(now);
+            self.start_if_due(now);
+            self.poll_playing(now);
         }
-        if self.main.is_some() {
+        if self.playing.is_some() {
             self.fallbacks = Fallbacks::default();
-        } else if now >= self.hold_until
+        } else if self.lingering(now).is_none()
             && let Some(error) = self.fallbacks.poll(&self.library, &self.programme, unfed, &mut self.tracks, now)
         {
             self.error = Some(error.to_string());
@@ -198,32 +263,34 @@ impl Conductor {
     }
 
     /// Returns whether it has just ended.
-    fn poll_main(&mut self, now: Nanos) -> bool {
-        let Some(Main { player, .. }) = &mut self.main else { return false };
+    fn poll_playing(&mut self, now: Nanos) -> bool {
+        let Some(Playing { player, .. }) = &mut self.playing else { return false };
         match player.poll(&self.programme.chains, now) {
             Step::Frame => player.images.iter().enumerate().for_each(|(chain, image)| self.tracks.set(chain, image)),
             Step::Ended => self.finish(now),
-            _ => {}
+            Step::Same => {}
         }
-        self.main.is_none()
+        self.playing.is_none()
     }
 
     pub fn decode_ahead(&mut self) {
-        let players = self.main.iter_mut().map(|main| &mut main.player).chain(self.fallbacks.players());
+        let players = self.playing.iter_mut().map(|playing| &mut playing.player).chain(self.fallbacks.players());
         players.for_each(|player| player.decode_ahead(&self.programme.chains));
     }
 
     /// When `poll` is next due, apart from the schedule and `unfed`.
     pub fn deadline(&self, now: Nanos) -> Nanos {
-        match &self.main {
-            Some(main) => main.player.deadline(),
-            None if now < self.hold_until => self.hold_until,
-            None => self.start_at.min(self.fallbacks.deadline()),
+        if let Some(playing) = &self.playing {
+            return playing.player.deadline();
         }
+        self.lingering(now).unwrap_or_else(|| match self.start {
+            Start::Due(at) => at.min(self.fallbacks.deadline()),
+            Start::Settled => self.fallbacks.deadline(),
+        })
     }
 
     pub fn playback(&self) -> Option<Playback> {
-        let Main { player, origin, playlist } = self.main.as_ref()?;
+        let Playing { player, origin, playlist } = self.playing.as_ref()?;
         let frame = player.shown.unwrap_or(0);
         Some(Playback {
             sequence: player.sequence().into(),
@@ -240,6 +307,6 @@ impl Conductor {
 
     /// The last thing that went wrong, such as a sequence that was skipped.
     pub fn trouble(&self) -> Option<&String> {
-        self.main.as_ref().and_then(|main| main.player.error.as_ref()).or(self.error.as_ref())
+        self.playing.as_ref().and_then(|playing| playing.player.error.as_ref()).or(self.error.as_ref())
     }
 }
