@@ -35,7 +35,8 @@ pub struct Player {
     status: Arc<ArcSwap<PlayerStatus>>,
     unfed: Vec<bool>,
     time: WeekTime,
-    look_at: Nanos,
+    /// When to refresh `unfed` and `time`, if the programme depends on them.
+    look_at: Option<Nanos>,
 }
 
 impl Player {
@@ -45,22 +46,21 @@ impl Player {
         status: Arc<ArcSwap<PlayerStatus>>,
         watch: &Watch,
     ) -> io::Result<Caller<Self>> {
-        let ((caller, calls), (tracks, far_end)) =
-            (Caller::new("playback")?, triple_buffer::triple_buffer(&Vec::new()));
+        let (caller, calls) = Caller::new("playback")?;
+        let (tracks, far_end) = triple_buffer::triple_buffer(&Vec::new());
         ingest.call(|state| state.tracks = Some(far_end)).map_err(io::Error::other)?;
         let run = move |pulse: &Pulse| {
-            let (conductor, leader, multisync) = (Conductor::new(library), Leader::default(), MultiSync::default());
             let player = Self {
-                conductor,
-                leader,
+                conductor: Conductor::new(library),
+                leader: Leader::default(),
                 role: Role::Off,
-                multisync,
+                multisync: MultiSync::default(),
                 ingest,
                 tracks,
                 status,
                 unfed: Vec::new(),
                 time: WeekTime(0),
-                look_at: Nanos::NEVER,
+                look_at: None,
             };
             player.run(&calls, pulse);
         };
@@ -70,7 +70,8 @@ impl Player {
     pub fn replan(&mut self, programme: Programme, role: Role, multisync: MultiSyncPlan) {
         self.conductor.set_programme(programme);
         self.multisync.replan((role != Role::Off).then_some(multisync));
-        (self.role, self.look_at) = (role, Nanos::ZERO);
+        self.role = role;
+        self.look_at = Some(Nanos::now());
     }
 
     fn run(mut self, calls: &Calls<Self>, pulse: &Pulse) {
@@ -94,7 +95,7 @@ impl Player {
 
     /// Shows what is due, and returns when to do so again.
     pub fn step(&mut self) -> Nanos {
-        if self.look_at <= Nanos::now() {
+        if self.look_at.is_some_and(|at| at <= Nanos::now()) {
             self.look_around();
         }
         let now = Nanos::now();
@@ -104,22 +105,23 @@ impl Player {
             self.ingest.ring();
         }
         let playback = self.conductor.playback();
-        self.leader
-            .poll(playback.clone().filter(|_| self.role == Role::Leader), now)
-            .iter()
-            .for_each(|packet| self.multisync.send(packet));
+        let led = playback.clone().filter(|_| self.role == Role::Leader);
+        for packet in self.leader.poll(led, now) {
+            self.multisync.send(&packet);
+        }
         let trouble = self.multisync.trouble().or(self.conductor.trouble()).cloned();
         if let Some(trouble) = trouble.as_ref().filter(|_| self.status.load().trouble.is_none()) {
             tracing::warn!("{trouble}");
         }
         self.status.store(Arc::new(PlayerStatus { playback, trouble }));
-        self.conductor.deadline(now).min(self.leader.deadline()).min(self.look_at)
+        let deadline = self.conductor.deadline(now).min(self.leader.deadline());
+        self.look_at.map_or(deadline, |at| at.min(deadline))
     }
 
     fn look_around(&mut self) {
         let programme = self.conductor.programme();
-        let (falls_back, scheduled) =
-            (programme.chains.iter().any(|chain| chain.loss_playlist.is_some()), !programme.schedule.is_empty());
+        let falls_back = programme.chains.iter().any(|chain| chain.loss_playlist.is_some());
+        let scheduled = !programme.schedule.is_empty();
         if falls_back {
             let unfed =
                 self.ingest.call(|state| state.showing().map(|showing| !matches!(showing, Showing::Live(_))).collect());
@@ -129,6 +131,6 @@ impl Player {
             let local = Local::now();
             self.time = WeekTime(local.weekday().num_days_from_monday() * 86_400 + local.num_seconds_from_midnight());
         }
-        self.look_at = if falls_back || scheduled { Nanos::now() + LOOK_AGAIN } else { Nanos::NEVER };
+        self.look_at = (falls_back || scheduled).then(|| Nanos::now() + LOOK_AGAIN);
     }
 }

@@ -14,7 +14,7 @@ pub struct Leader {
     last: Option<Playback>,
     cued_frame: u32,
     /// When the last cue went out, if that was during a pause.
-    cued_at: Nanos,
+    pause_cued_at: Option<Nanos>,
 }
 
 fn cue(action: Action, playback: &Playback) -> Packet {
@@ -38,23 +38,28 @@ impl Leader {
         let packets = match last.filter(|last| last.sequence == current.sequence) {
             None => vec![cue(Action::Open, current), cue(Action::Start, current)],
             Some(last) if current.frame == 0 && last.frame > 0 => vec![cue(Action::Start, current)],
-            Some(last) => {
-                let (gap, jumped) =
-                    (if current.frame <= 32 { 4 } else { 10 }, !(last.frame..=last.frame + 2).contains(&current.frame));
-                let resumed = self.cued_at != Nanos::NEVER;
-                let moved =
-                    current.frame != last.frame && (jumped || resumed || current.frame >= self.cued_frame + gap);
-                let stands = current.paused && (!last.paused || now >= self.deadline());
-                if moved || stands { vec![cue(Action::Sync, current)] } else { Vec::new() }
-            }
+            Some(last) if self.sync_is_due(&last, current, now) => vec![cue(Action::Sync, current)],
+            Some(_) => Vec::new(),
         };
         if !packets.is_empty() {
-            (self.cued_frame, self.cued_at) = (current.frame, if current.paused { now } else { Nanos::NEVER });
+            self.cued_frame = current.frame;
+            self.pause_cued_at = current.paused.then_some(now);
         }
         packets
     }
 
+    fn sync_is_due(&self, last: &Playback, current: &Playback, now: Nanos) -> bool {
+        let frames_between_syncs = if current.frame <= 32 { 4 } else { 10 };
+        let in_turn = current.frame >= self.cued_frame + frames_between_syncs;
+        let jumped = !(last.frame..=last.frame + 2).contains(&current.frame);
+        let resumed = self.pause_cued_at.is_some();
+        let moved = current.frame != last.frame && (in_turn || jumped || resumed);
+        let stands = current.paused && (!last.paused || now >= self.deadline());
+        moved || stands
+    }
+
     pub fn deadline(&self) -> Nanos {
-        if self.last.as_ref().is_some_and(|last| last.paused) { self.cued_at + PAUSED_REPEAT } else { Nanos::NEVER }
+        let paused = self.last.as_ref().is_some_and(|last| last.paused);
+        self.pause_cued_at.filter(|_| paused).map_or(Nanos::NEVER, |at| at + PAUSED_REPEAT)
     }
 }

@@ -59,21 +59,20 @@ impl SequencePlayer {
         else {
             return Err(error.unwrap_or_else(|| ShowError::Refused("the playlist is empty".into())));
         };
-        let (library, start, error) = (library.clone(), now.0 as i64, error.map(|error| error.to_string()));
         Ok(Self {
-            library,
+            library: library.clone(),
             sequences,
             index,
             repeat,
             reader,
-            start,
+            start: now.0 as i64,
             paused: None,
             lag: 0,
             shown: None,
             images: Vec::new(),
             decoded: None,
             failures: 0,
-            error,
+            error: error.map(|error| error.to_string()),
         })
     }
 
@@ -105,7 +104,8 @@ impl SequencePlayer {
     pub fn set_paused(&mut self, paused: bool, now: Nanos) {
         let position = self.position(now).min(self.length() - 1) / self.step() * self.step();
         if paused != self.is_paused() {
-            (self.start, self.paused) = (now.0 as i64 - position, paused.then_some(position));
+            self.start = now.0 as i64 - position;
+            self.paused = paused.then_some(position);
         }
     }
 
@@ -123,8 +123,10 @@ impl SequencePlayer {
 
     fn seek(&mut self, frame: u32, now: Nanos) {
         let position = i64::from(frame.min(self.reader.header.frames - 1)) * self.step();
-        (self.start, self.paused, self.lag, self.shown) =
-            (now.0 as i64 - position, self.paused.map(|_| position), 0, None);
+        self.start = now.0 as i64 - position;
+        self.paused = self.paused.map(|_| position);
+        self.lag = 0;
+        self.shown = None;
     }
 
     /// A leader is at the start of `frame` now.
@@ -137,7 +139,8 @@ impl SequencePlayer {
 
     /// The chains have changed, so the present frame must be given again.
     pub fn redraw(&mut self) {
-        (self.shown, self.decoded) = (None, None);
+        self.shown = None;
+        self.decoded = None;
     }
 
     pub fn poll(&mut self, chains: &[ShowChain], now: Nanos) -> Step {
@@ -152,28 +155,48 @@ impl SequencePlayer {
                 }
                 match self.decode(frame, chains) {
                     Ok(()) => {
-                        let slew = self.lag.clamp(-self.step() / 10, self.step() / 10);
-                        (self.start, self.lag, self.shown, self.failures) =
-                            (self.start - slew, self.lag - slew, Some(frame), 0);
+                        self.catch_up();
+                        self.shown = Some(frame);
+                        self.failures = 0;
                         return Step::Frame;
                     }
-                    Err(error) => {
-                        (self.error, self.start, self.paused, self.failures) =
-                            (Some(error.to_string()), now.0 as i64, None, self.failures + 1)
-                    }
+                    Err(error) => self.abandon_sequence(&error, now),
                 }
             }
-            let (next, count) = (self.index + 1, self.sequences.len());
-            let order = (next..if self.repeat { next + count } else { count }).map(|index| index % count);
-            match open_any(&self.library, &self.sequences, order, |skipped| self.error = Some(skipped.to_string()))
-                .filter(|_| self.failures < count)
-            {
-                Some((index, reader)) => {
-                    (self.index, self.reader, self.shown, self.decoded) = (index, reader, None, None)
-                }
-                None => return Step::Ended,
+            if !self.open_next() {
+                return Step::Ended;
             }
         }
+    }
+
+    /// Makes up as much of the lag as one frame can hide.
+    fn catch_up(&mut self) {
+        let slew = self.lag.clamp(-self.step() / 10, self.step() / 10);
+        self.start -= slew;
+        self.lag -= slew;
+    }
+
+    /// The next sequence starts now.
+    fn abandon_sequence(&mut self, error: &ShowError, now: Nanos) {
+        self.error = Some(error.to_string());
+        self.start = now.0 as i64;
+        self.paused = None;
+        self.failures += 1;
+    }
+
+    /// Returns false at the end of the list, or once every sequence in it has failed.
+    fn open_next(&mut self) -> bool {
+        let count = self.sequences.len();
+        let next = self.index + 1;
+        let end = if self.repeat { next + count } else { count };
+        let order = (next..end).map(|index| index % count);
+        let opened = open_any(&self.library, &self.sequences, order, |skipped| self.error = Some(skipped.to_string()));
+        let Some((index, reader)) = opened.filter(|_| self.failures < count) else { return false };
+        self.index = index;
+        self.reader = reader;
+        self.shown = None;
+        self.decoded = None;
+        true
     }
 
     /// Gets the next frame ready while there is time. A failure shows when that frame is due.
@@ -210,7 +233,14 @@ impl SequencePlayer {
     }
 
     pub fn deadline(&self) -> Nanos {
-        let next = self.shown.map_or(0, |shown| self.start + (i64::from(shown) + 1) * self.step());
-        if self.is_paused() && self.shown.is_some() { Nanos::NEVER } else { Nanos(next.max(0) as u64) }
+        match self.shown {
+            // The present frame is overdue.
+            None => Nanos::ZERO,
+            Some(_) if self.is_paused() => Nanos::NEVER,
+            Some(shown) => {
+                let next = self.start + (i64::from(shown) + 1) * self.step();
+                Nanos(next.max(0) as u64)
+            }
+        }
     }
 }
