@@ -3,7 +3,7 @@
 mod gate;
 mod secrets;
 
-pub use gate::{Gate, Strikes};
+pub use gate::Gate;
 pub use secrets::{Secrets, SecretsError};
 
 use sha2::{Digest, Sha256};

@@ -1,4 +1,4 @@
 //! Other programs' files and APIs, a folder for each.
 
-pub mod qlcplus;
+pub(crate) mod qlcplus;
 pub mod xlights;

@@ -1,21 +1,21 @@
 //! Boards and devices. An output takes bytes and knows nothing of pixels.
 
 mod board;
-pub mod dimmer;
+pub(crate) mod dimmer;
 mod fault;
 mod header;
 mod mailbox;
 mod name;
 pub mod pio;
-pub mod pwm;
-pub mod spi;
+pub(crate) mod pwm;
+pub(crate) mod spi;
 mod virtual_wire;
 
 pub use board::{Board, Model};
 pub use fault::Fault;
-pub use header::{Connector, connectors};
-pub use name::OutputName;
-pub use virtual_wire::VirtualWire;
+pub(crate) use header::{Connector, connectors};
+pub(crate) use name::OutputName;
+pub(crate) use virtual_wire::VirtualWire;
 
 /// The most chains that one device drives.
 pub const MAX_STREAMS: usize = 16;

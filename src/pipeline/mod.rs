@@ -21,7 +21,8 @@ pub use ingest::Ingest;
 pub use player::{Player, PlayerStatus};
 pub use recorder::{Recorder, RecordingStatus};
 pub use state::{IngestState, Master};
-pub use stats::{ChainStats, LATENCY_BOUNDS};
+use stats::ChainStats;
+pub use stats::LATENCY_BOUNDS;
 pub use watch::{Ailment, Patience, Pulse, Watch};
 
 pub use crate::net::{Addressed, Identity};

@@ -14,10 +14,11 @@ mod tests;
 mod tracks;
 mod transport;
 
-pub use conductor::Conductor;
-pub use leader::Leader;
-pub use library::{Library, SequenceInfo, ShowError};
-pub use programme::{Day, Playlist, Programme, Role, Schedule, ShowChain, TimeOfDay, WeekTime};
-pub use recording::Recording;
-pub use tracks::Track;
-pub use transport::{Playback, Starter, Transport};
+pub(crate) use conductor::Conductor;
+pub(crate) use leader::Leader;
+pub use library::Library;
+pub(crate) use library::{SequenceInfo, ShowError};
+pub(crate) use programme::{Day, Playlist, Programme, Role, Schedule, ShowChain, WeekTime};
+pub(crate) use recording::Recording;
+pub(crate) use tracks::Track;
+pub(crate) use transport::{Playback, Starter, Transport};

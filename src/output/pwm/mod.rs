@@ -4,7 +4,7 @@
 //! name only the registers in [`registers`] and addresses within its own memory, and [`soc`] maps nothing on a board
 //! whose device tree is not as expected.
 
-pub mod registers;
+mod registers;
 mod serializer;
 mod soc;
 #[cfg(test)]
@@ -13,7 +13,7 @@ mod tests;
 use std::ops::RangeInclusive;
 
 use nix::unistd::{AccessFlags, access};
-pub use serializer::{Hardware, Serializer};
+use serializer::{Hardware, Serializer};
 
 use super::{Board, Fault, Lane, Model, board};
 use crate::chip::Tick;

@@ -7,7 +7,7 @@ use std::rc::Rc;
 use std::time::Duration;
 
 use super::registers::{Region, Register};
-use super::serializer::{Hardware, Serializer};
+use super::{Hardware, Serializer};
 use crate::mapping::Renderer;
 use crate::output::{Board, Device, Fault, Lane, Model, Output};
 use crate::plan::Plan;

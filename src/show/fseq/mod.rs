@@ -6,9 +6,9 @@ mod reader;
 mod tests;
 mod writer;
 
-pub use header::{Compression, Header};
+pub(crate) use header::{Compression, Header};
 pub use reader::Reader;
-pub use writer::Writer;
+pub(crate) use writer::Writer;
 
 /// Sparse ranges have 24 bits, and no show comes near.
 pub const MAX_CHANNELS: usize = 1 << 24;
