@@ -11,8 +11,7 @@ use pixeld::output::{Board, Model, pio};
 use pixeld::plan::Plan;
 use pixeld::time::Nanos;
 use support::packets::sacn;
-use support::stage::{DESK, engine};
-use support::{chain, checked};
+use support::{chain, checked, host};
 
 const PIXELS: usize = 1000;
 
@@ -58,7 +57,7 @@ fn transpose(criterion: &mut Criterion) {
 fn receive(criterion: &mut Criterion) {
     let mut group = criterion.benchmark_group("receive");
     for (name, sources) in [("one source", 1), ("two merged", 2)] {
-        let (mut engine, mut now) = (engine(&chain("pixels = 1360; sacn = { universe = 1 }")), Nanos::SECOND);
+        let (mut engine, mut now) = (checked(&chain("pixels = 1360; sacn = { universe = 1 }")).engine(), Nanos::SECOND);
         let streams = (1..=sources).flat_map(|cid| (1..=8).map(move |universe| sacn(universe, &noise(510)).cid(cid)));
         let mut packets: Vec<_> = streams.collect();
         group.throughput(Throughput::Elements(packets.len() as u64));
@@ -67,8 +66,8 @@ fn receive(criterion: &mut Criterion) {
                 now = now + Nanos::millis(25);
                 for packet in &mut packets {
                     packet.bytes[111] = packet.bytes[111].wrapping_add(1);
-                    engine.handle_packet(packet.protocol, DESK, &packet.bytes, now);
-                    engine.poll_frames(now, |_, frame| _ = black_box(frame));
+                    engine.handle_packet(packet.protocol, host(1), &packet.bytes, now);
+                    engine.poll(now, |_, chain| _ = black_box(&chain.levels));
                 }
             })
         });

@@ -33,6 +33,11 @@ impl Nanos {
         Duration::from_nanos(self.0)
     }
 
+    /// The first of some deadlines, each of which may not be set.
+    pub fn earliest(deadlines: impl IntoIterator<Item = Option<Self>>) -> Option<Self> {
+        deadlines.into_iter().flatten().min()
+    }
+
     /// Reads the monotonic clock.
     pub fn now() -> Self {
         static START: LazyLock<Instant> = LazyLock::new(Instant::now);
@@ -56,31 +61,56 @@ impl Sub for Nanos {
     }
 }
 
-/// Events a second, measured over windows of about a second.
+/// Events a second, measured over windows of about a second. It is 0 once none has come for `Rate::SILENCE`.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Rate {
+    last: Option<Nanos>,
     start: Nanos,
     count: u32,
-    hertz: f32,
+    /// Of the last whole window.
+    hertz: Option<f32>,
 }
 
 impl Rate {
-    pub fn starting(now: Nanos) -> Self {
-        Self { start: now, ..Self::default() }
-    }
+    pub const SILENCE: Nanos = Nanos::millis(950);
 
     pub fn tick(&mut self, now: Nanos) {
+        if self.is_silent(now) {
+            *self = Self { last: Some(now), start: now, count: 0, hertz: None };
+            return;
+        }
+        self.last = Some(now);
         self.count += 1;
         if now - self.start >= Nanos::SECOND {
-            *self = Self { start: now, count: 0, hertz: self.so_far(now) };
+            *self = Self { start: now, count: 0, hertz: Some(self.so_far()), ..*self };
         }
     }
 
     pub fn hertz(&self, now: Nanos) -> f32 {
-        if now - self.start > Nanos::millis(1500) { self.so_far(now).min(self.hertz) } else { self.hertz }
+        if self.is_silent(now) { 0.0 } else { self.hertz.unwrap_or_else(|| self.so_far()) }
     }
 
-    fn so_far(&self, now: Nanos) -> f32 {
-        self.count as f32 / (now - self.start).seconds() as f32
+    fn is_silent(&self, now: Nanos) -> bool {
+        self.last.is_none_or(|last| now - last >= Self::SILENCE)
+    }
+
+    /// A few events in a burst are no rate, so they are spread over a quarter of a second at least.
+    fn so_far(&self) -> f32 {
+        let elapsed = self.last.unwrap_or(self.start) - self.start;
+        self.count as f32 / elapsed.max(Nanos::millis(250)).seconds() as f32
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_rate_falls_to_zero_within_a_second_and_starts_afresh() {
+        let mut rate = Rate::default();
+        (0..=100).for_each(|frame| rate.tick(Nanos::millis(25 * frame)));
+        assert_eq!([2500, 3400, 3500, 8500].map(|millis| rate.hertz(Nanos::millis(millis))), [40.0, 40.0, 0.0, 0.0]);
+        (0..=10).for_each(|frame| rate.tick(Nanos::millis(9000 + 50 * frame)));
+        assert_eq!(rate.hertz(Nanos::millis(9500)), 20.0);
     }
 }

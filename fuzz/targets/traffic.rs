@@ -5,19 +5,22 @@ use std::sync::LazyLock;
 use pixeld::config::{Checked, Document};
 use pixeld::protocol::Protocol;
 use pixeld::time::Nanos;
-use pixeld::universe::{Engine, Request};
+use pixeld::universe::Request;
 
 const PATCH: &str = "version = 1
 chain = [
   { name = 'a', chip = 'ws2812b', output = 'virtual', pixels = 200, sacn.universe = 1, artnet.universe = 1, ddp = {}, on_loss = 'fade' },
   { name = 'b', chip = 'apa102', output = 'virtual', pixels = 2, sacn = { universe = 2, channel = 4, sync_universe = 9 }, ddp.channel = 590 },
+  { name = 'c', chip = 'ws2812b', output = 'virtual', sacn.universe = 1, ddp = {}, on_loss = 'black', segment = [
+    { pixels = 1 }, { pixels = 1, ddp.id = 2, artnet.universe = 1 }, { pixels = 170 }] },
 ]";
 
 static CHECKED: LazyLock<Checked> = LazyLock::new(|| Document::parse("", PATCH.as_bytes()).unwrap().checked);
 
 /// Each datagram has before it: its sender, the pause's square root in milliseconds, and its length.
 pub fn feed(protocol: Protocol, mut bytes: &[u8]) {
-    let (mut engine, mut now) = (Engine::new(CHECKED.engine_patch()), Nanos::SECOND);
+    let (mut engine, mut now) = (CHECKED.engine(), Nanos::SECOND);
+    let mut mixer = CHECKED.mixer(&engine);
     while let Some((&[sender, pause, high, low], rest)) = bytes.split_first_chunk() {
         let datagram;
         (datagram, bytes) = rest.split_at(rest.len().min(u16::from_be_bytes([high, low]).into()));
@@ -28,8 +31,8 @@ pub fn feed(protocol: Protocol, mut bytes: &[u8]) {
             std::hint::black_box((address.name(), address.universe(1)));
         }
         engine.handle_timeout(now);
-        let due = engine.poll_frames(now, |chain, frame| assert_eq!(frame.channels.len(), [600, 6][chain]));
-        assert!(due > now, "a timer that does not advance would spin the ingest thread");
+        let due = mixer.poll(&mut engine, now, |_, picture, _| picture.draw(&mut [0; 600], &mut [0; 3]));
+        assert!(due.is_none_or(|due| due > now), "a timer that does not advance would spin the ingest thread");
     }
-    engine.report(now);
+    engine.report(&|_, _| false, now);
 }

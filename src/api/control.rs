@@ -7,8 +7,8 @@ use axum::http::StatusCode;
 use super::Shared;
 use super::error::{Answer, ApiError, blocking};
 use crate::look::Test;
+use crate::mix::Master;
 use crate::node::Controls;
-use crate::pipeline::Master;
 
 fn require(holds: bool, otherwise: impl Into<String>) -> Answer<()> {
     if holds { Ok(()) } else { Err(ApiError::new(StatusCode::UNPROCESSABLE_ENTITY, otherwise)) }
@@ -25,8 +25,12 @@ pub async fn start_test(State(api): Shared, Json(test): Json<Test>) -> Answer<Js
     for name in &test.chains {
         require(running.chain(name).is_some(), format!("no chain is named {name:?}"))?;
     }
-    let tested = running.chains.iter().map(|chain| &chain.plan.spec).filter(|spec| test.covers(spec.name()));
-    let longest = tested.map(|spec| spec.mapping.pixels()).max().unwrap_or(1);
+    let specs = || running.chains.iter().map(|chain| &chain.plan.spec);
+    for name in &test.segments {
+        require(specs().any(|spec| spec.segment_names.contains(name)), format!("no segment is named {name:?}"))?;
+    }
+    let stretches = specs().flat_map(|spec| test.stretches(spec.canvas())).flatten();
+    let longest = stretches.map(|(_, pixels)| pixels).max().unwrap_or(1);
     require((1..=longest).contains(&test.pixel), format!("`pixel` must be from 1 to {longest}"))?;
     blocking(move || api.node.test(Some(test)).and_then(|()| api.node.controls())).await.map(Json)
 }

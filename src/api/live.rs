@@ -41,7 +41,8 @@ impl Default for Hub {
 
 /// A WebSocket of the status and the LEDs.
 ///
-/// Text messages are the status, twice a second. Binary messages come up to 30 times a second when LEDs change, and hold
+/// Text messages are the status, twice a second, which says where each segment is among its chain's LEDs.
+/// Binary messages come up to 30 times a second when LEDs change, and hold
 /// for each chain, little-endian: the name's length (u16), the name, the number of LEDs (u32), bits a colour (u8), flags
 /// (u8: the number of whites, plus 4 for a dimming field), then for each LED its dimming field if any, and red, green, blue and each white, as
 /// u8, or u16 above 8 bits.

@@ -65,6 +65,12 @@ fn record(status: &Status) {
         count("pixeld_output_errors_total", "Failures to open or write the device.", &chain, each.output_errors);
         measure("pixeld_output_up", "1 while the chain's device works.", &chain, u8::from(each.fault.is_none()).into());
         measure("pixeld_chain_current_amperes", "Estimated current.", &chain, each.amps);
+        measure(
+            "pixeld_chain_problems",
+            "Problems that the status names in the chain's data.",
+            &chain,
+            each.problems.len() as f64,
+        );
         for &state in State::ALL {
             let labels = [chain[0].clone(), ("state", state.to_string())];
             measure(

@@ -11,7 +11,7 @@ use utoipa::{IntoParams, ToSchema};
 
 use super::Shared;
 use super::error::{Answer, ApiError, blocking};
-use crate::node::Status;
+use crate::node::{SegmentPlace, Status};
 use crate::protocol::Protocol;
 
 const MAX_PIXELS: usize = 65_536;
@@ -55,6 +55,8 @@ pub struct From {
     /// The first LED to give, from 1. An answer holds at most 65,536.
     #[param(value_type = Option<u32>, minimum = 1)]
     first: Option<std::num::NonZeroU32>,
+    /// Give only the LEDs of the segment of this name. `first` then counts from its start.
+    segment: Option<String>,
 }
 
 #[derive(Serialize, ToSchema)]
@@ -68,6 +70,7 @@ pub struct Pixels {
     pixels: Vec<Vec<u16>>,
     /// Each LED's dimming field, from 0 to 31, on chips that have one.
     dimming: Option<Vec<u8>>,
+    segments: Vec<SegmentPlace>,
 }
 
 /// What a chain's LEDs were last sent, starting at the controller.
@@ -76,12 +79,28 @@ pub async fn pixels(State(api): Shared, Path(name): Path<String>, Query(from): Q
     let running = api.node.running();
     let chain = &running.chains
         [running.chain(&name).ok_or_else(|| ApiError::not_found(format!("no chain is named {name:?}")))?];
-    let (first, mapping) = (from.first.map_or(0, |first| first.get() as usize - 1), &chain.plan.spec.mapping);
-    let (leds, layout) = (chain.leds(first..first.saturating_add(MAX_PIXELS)), mapping.layout);
+    let (spec, mapping) = (&chain.plan.spec, &chain.plan.spec.mapping);
+    let wanted = match &from.segment {
+        None => 0..mapping.leds,
+        Some(segment) => {
+            let index = spec.segment_names.iter().position(|each| each == segment);
+            let missing = || ApiError::not_found(format!("{name:?} has no segment named {segment:?}"));
+            mapping.segments[index.ok_or_else(missing)?].leds.clone()
+        }
+    };
+    let first = wanted.start.saturating_add(from.first.map_or(0, |first| first.get() as usize - 1));
+    let (leds, layout) = (chain.leds(first..wanted.end.min(first.saturating_add(MAX_PIXELS))), mapping.layout);
     let colours = 3 + layout.order.whites();
     let pixels = leds.iter().map(|led| led.levels[..colours].to_vec()).collect();
     let dimming = layout.dimming.then(|| leds.iter().map(|led| led.dimming).collect());
-    Ok(Json(Pixels { name, leds: mapping.leds, bits: layout.bits, pixels, dimming }))
+    Ok(Json(Pixels {
+        name,
+        leds: mapping.leds,
+        bits: layout.bits,
+        pixels,
+        dimming,
+        segments: SegmentPlace::all(spec).collect(),
+    }))
 }
 
 #[derive(Serialize, ToSchema)]

@@ -178,6 +178,7 @@ impl Sender {
                         self.ddp_sequence = self.ddp_sequence % 15 + 1;
                         let (push, offset) = (at + levels.len() == span.len, (span.first + at) as u32);
                         packets.push(Ok(ddp::write_data(&ddp::Data {
+                            id: ddp::ID_DISPLAY,
                             sequence: self.ddp_sequence,
                             push,
                             offset,

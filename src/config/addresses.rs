@@ -4,9 +4,10 @@ use serde::{Deserialize, Serialize};
 use serde_with::skip_serializing_none;
 use utoipa::ToSchema;
 
+use super::Chain;
 use super::problem::Findings;
 use crate::mapping::{Address, AddressError};
-use crate::protocol::{Protocol, UNIVERSE_SIZE};
+use crate::protocol::{Protocol, UNIVERSE_SIZE, ddp};
 use crate::universe::Span;
 
 #[skip_serializing_none]
@@ -41,6 +42,8 @@ pub struct ArtnetAddress {
 pub struct DdpAddress {
     /// The first channel, from 1.
     pub channel: Option<u32>,
+    /// The destination id, from 1 to 249, for senders such as LedFx that tell devices apart by it. Default: 1, and any that the patch does not name.
+    pub id: Option<u8>,
 }
 
 /// The channel of a chain's master dimmer, in any of the protocols.
@@ -66,7 +69,41 @@ pub fn list(sacn: Option<SacnAddress>, artnet: Option<ArtnetAddress>, ddp: Optio
     };
     let sacn = sacn.map(|key| at(Protocol::Sacn, key.universe, key.channel, key.universe_size, key.sync_universe));
     let artnet = artnet.map(|key| at(Protocol::Artnet, key.universe, key.channel, key.universe_size, None));
-    [sacn, artnet, ddp.map(|key| at(Protocol::Ddp, 0, key.channel, None, None))].into_iter().flatten().collect()
+    [sacn, artnet, ddp.map(|key| at(Protocol::Ddp, key.id.unwrap_or(0).into(), key.channel, None, None))]
+        .into_iter()
+        .flatten()
+        .collect()
+}
+
+/// Whose address a key gives.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Keyed {
+    Chain,
+    Segment(usize),
+    Dimmer,
+}
+
+/// An address as it is written somewhere in a chain's table.
+pub struct AddressKey {
+    pub of: Keyed,
+    pub address: Address,
+}
+
+impl Chain {
+    pub fn address_keys(&self) -> impl Iterator<Item = AddressKey> {
+        let segments = self.segment.iter().flatten().enumerate();
+        let tables = [(Keyed::Chain, list(self.sacn, self.artnet, self.ddp))]
+            .into_iter()
+            .chain(segments.map(|(index, own)| (Keyed::Segment(index), list(own.sacn, own.artnet, own.ddp))))
+            .chain(self.dimmer.map(|own| (Keyed::Dimmer, list(own.sacn, own.artnet, own.ddp))));
+        tables.flat_map(|(of, addresses)| addresses.into_iter().map(move |address| AddressKey { of, address }))
+    }
+}
+
+pub fn check_ddp_id(address: Option<DdpAddress>, path: &str, found: &mut Findings) -> bool {
+    let Some(id) = address.and_then(|address| address.id).filter(|&id| !ddp::is_output_id(id)) else { return true };
+    found.error(format!("{path}.ddp.id"), format!("DDP sends no pixels to id {id}"), "use 1 to 249, but not 246");
+    false
 }
 
 /// Checks one address under `path`, and lays `pixels` pixels of `width` channels along it.

@@ -7,9 +7,10 @@ use super::resolve::{ChainSpec, budget, resolve};
 use super::segments::MAX_SPANS;
 use super::{Config, MAX_LEDS, Problem, chips, show};
 use crate::keyword::suggest;
+use crate::mix::Mixer;
 use crate::protocol::{Protocol, sacn};
 use crate::show::Programme;
-use crate::universe::{Patch, Span};
+use crate::universe::{Engine, Patch, Settings, Span};
 
 const MAX_CHAINS: usize = 512;
 const MAX_UNIVERSES: usize = 8192;
@@ -24,14 +25,22 @@ pub struct Checked {
     pub supplies: Vec<SupplySpec>,
     pub programme: Programme,
     pub warnings: Vec<Problem>,
+    /// Whether the file has the key at all, which `config` does not tell from its default.
+    pub sets_frame_timeout: bool,
 }
 
 impl Checked {
     /// The engine's chains are those of the patch, then their dimmers.
-    pub fn engine_patch(&self) -> Patch {
+    pub fn engine(&self) -> Engine {
         let dimmers = self.chains.iter().filter_map(|chain| chain.dimmer.clone());
         let chains = self.chains.iter().map(|chain| chain.input.clone()).chain(dimmers).collect();
-        Patch { settings: self.config.engine_settings(), chains }
+        let settings = Settings { follow_pace: !self.sets_frame_timeout, ..self.config.engine_settings() };
+        Engine::new(Patch { settings, chains })
+    }
+
+    pub fn mixer(&self, engine: &Engine) -> Mixer {
+        let dimmed = (0..self.chains.len()).filter(|&index| self.chains[index].dimmer.is_some());
+        Mixer::new(engine, self.chains.len(), dimmed.collect())
     }
 }
 
@@ -60,7 +69,7 @@ pub fn check(mut config: Config) -> Result<Checked, Vec<Problem>> {
         return Err(found.errors);
     }
     warn_of_overlaps(&chains, &mut found);
-    Ok(Checked { config, chains, supplies, programme, warnings: found.warnings })
+    Ok(Checked { config, chains, supplies, programme, warnings: found.warnings, sets_frame_timeout: false })
 }
 
 /// A supply or a playlist may be referred to in another letter case, unless two have that name.
@@ -82,10 +91,11 @@ fn respell_references(config: &mut Config) {
     respell(scheduled.chain(losses).chain(&mut show.autoplay), playlist.iter().map(|list| &list.name).collect());
 }
 
-fn lists(config: &Config) -> [(&'static str, usize); 8] {
+fn lists(config: &Config) -> [(&'static str, usize); 9] {
     [
         ("input.interfaces", config.input.interfaces.len()),
         ("input.allow", config.input.allow.len()),
+        ("input.deny", config.input.deny.len()),
         ("web.hosts", config.web.hosts.len()),
         ("show.remotes", config.show.remotes.len()),
         ("chip", config.chip.len()),

@@ -14,13 +14,13 @@ mod show;
 #[cfg(test)]
 mod tests;
 
-pub use addresses::{ArtnetAddress, DdpAddress, SacnAddress};
+pub use addresses::{AddressKey, ArtnetAddress, DdpAddress, Keyed, SacnAddress};
 pub use chain::{Chain, OnLoss, Segment};
 pub use check::{Checked, check};
 pub use problem::{Diagnosis, Problem};
 pub use read::{Document, MAX_FILE_BYTES, from_json};
 pub use resolve::ChainSpec;
-pub use settings::{Config, FORMAT_VERSION};
+pub use settings::{Config, FORMAT_VERSION, Network};
 
 /// Where the patch is kept unless `--config` says otherwise.
 pub const DEFAULT_PATH: &str = "pixeld.toml";

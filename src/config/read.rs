@@ -65,8 +65,9 @@ fn read(text: &str) -> Result<Checked, Vec<Problem>> {
     let locate =
         |problems: Vec<Problem>| problems.into_iter().map(|problem| places.locate(problem, text)).collect::<Vec<_>>();
     let value = value.map_err(|problem| locate(vec![*problem]))?;
+    let sets_frame_timeout = value.pointer("/input/frame_timeout_ms").is_some();
     let checked = from_json(value).map_err(locate)?;
-    Ok(Checked { warnings: locate(checked.warnings), ..checked })
+    Ok(Checked { warnings: locate(checked.warnings), sets_frame_timeout, ..checked })
 }
 
 pub fn from_json(value: Value) -> Result<Checked, Vec<Problem>> {

@@ -3,6 +3,7 @@
 use super::problem::Findings;
 use super::{Chain, OnLoss, addresses, chips, segments};
 use crate::chip::{Chip, Signal};
+use crate::look::Canvas;
 use crate::mapping::Mapping;
 use crate::output::OutputName;
 use crate::time::Nanos;
@@ -16,6 +17,8 @@ pub struct ChainSpec {
     /// To the engine, the master dimmer is a chain of one channel, so it has its own sources and its own winner.
     pub dimmer: Option<ChainPatch>,
     pub mapping: Mapping,
+    /// A plain chain's one segment has the chain's name, and a segment with none is numbered.
+    pub segment_names: Vec<String>,
     pub chip: Chip,
     pub output: OutputName,
     pub clock_hz: Option<u32>,
@@ -27,6 +30,10 @@ pub struct ChainSpec {
 impl ChainSpec {
     pub fn name(&self) -> &str {
         &self.input.name
+    }
+
+    pub fn canvas(&self) -> Canvas<'_> {
+        Canvas { name: self.name(), segment_names: &self.segment_names, segments: &self.mapping.segments }
     }
 
     /// The rate of its clock line, or of a dimmer's pulses.
@@ -59,7 +66,15 @@ pub fn resolve(chain: &Chain, chips: &[Chip], path: &str, found: &mut Findings) 
     }
     let loss = loss(chain, &mapping, path, found);
     Some(ChainSpec {
-        input: ChainPatch { name: chain.name.clone(), channels: mapping.channels(), spans, loss, initial: 0 },
+        input: ChainPatch {
+            name: chain.name.clone(),
+            channels: mapping.channels(),
+            segments: mapping.segments.iter().map(|segment| segment.channels()).collect(),
+            spans,
+            loss,
+            initial: 0,
+        },
+        segment_names: segment_names(chain),
         dimmer: dimmer(chain, path, found),
         budget_ma: chain.max_amps.map(|amps| budget(amps, mapping.idle_milliamps(), path, found)),
         mapping,
@@ -68,6 +83,12 @@ pub fn resolve(chain: &Chain, chips: &[Chip], path: &str, found: &mut Findings) 
         clock_hz: chain.clock_hz,
         sleep_after: chain.sleep_after.map(Nanos::from_seconds),
     })
+}
+
+fn segment_names(chain: &Chain) -> Vec<String> {
+    let segments = chain.segment.iter().flatten().zip(1..);
+    let names = segments.map(|(segment, number)| segment.name.clone().unwrap_or(format!("{} {number}", chain.name)));
+    Some(names.collect::<Vec<_>>()).filter(|names| !names.is_empty()).unwrap_or(vec![chain.name.clone()])
 }
 
 /// What `max_amps` leaves for light. A limit that dark LEDs already pass could not be kept.
@@ -84,6 +105,7 @@ pub fn budget(amps: f64, idle_ma: f64, path: &str, found: &mut Findings) -> f64 
 
 fn dimmer(chain: &Chain, path: &str, found: &mut Findings) -> Option<ChainPatch> {
     let (dimmer, path) = (chain.dimmer?, format!("{path}.dimmer"));
+    addresses::check_ddp_id(dimmer.ddp, &path, found).then_some(())?;
     let addresses = addresses::list(dimmer.sacn, dimmer.artnet, dimmer.ddp);
     if addresses.is_empty() {
         found.error(
@@ -94,7 +116,14 @@ fn dimmer(chain: &Chain, path: &str, found: &mut Findings) -> Option<ChainPatch>
     }
     let spans = addresses.iter().flat_map(|address| addresses::lay(address, (0, 1, 1), &path, found)).collect();
     // No chain's own name can hold a line break.
-    Some(ChainPatch { name: format!("{}\ndimmer", chain.name), channels: 1, spans, loss: Loss::Hold, initial: u8::MAX })
+    Some(ChainPatch {
+        name: format!("{}\ndimmer", chain.name),
+        channels: 1,
+        segments: std::iter::once(0..1).collect(),
+        spans,
+        loss: Loss::Hold,
+        initial: u8::MAX,
+    })
 }
 
 fn loss(chain: &Chain, mapping: &Mapping, path: &str, found: &mut Findings) -> Loss {
@@ -104,9 +133,9 @@ fn loss(chain: &Chain, mapping: &Mapping, path: &str, found: &mut Findings) -> L
         (OnLoss::Black, _) => Loss::Black,
         (OnLoss::Fade, _) => Loss::Fade(Nanos::from_seconds(chain.fade_time.unwrap_or(DEFAULT_FADE_SECONDS))),
         (OnLoss::Colour, Some(colour)) => {
-            let mut look = vec![0; mapping.channels()];
-            mapping.paint(&mut look, |_| colour);
-            Loss::Look(look)
+            let mut levels = vec![0; mapping.channels()];
+            mapping.segments.iter().for_each(|segment| segment.paint(&mut levels[segment.channels()], |_| colour));
+            Loss::Colour(levels)
         }
         (OnLoss::Colour, None) => {
             found.error(format!("{path}.on_loss"), "no colour is given", "add `loss_colour = \"#rrggbb\"`");

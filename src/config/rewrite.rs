@@ -24,10 +24,20 @@ impl Document {
 }
 
 fn rewrite(mut document: DocumentMut, old: &Config, new: &Config) -> String {
-    let [old, new] = [old, new].map(|config| object(serde_json::to_value(config).ok().as_ref()));
+    let [old, new] = [old, new].map(written_settings);
     update(document.as_table_mut(), &old, &new, true);
     renumber(document.as_table_mut(), &mut 0);
     document.to_string()
+}
+
+/// A frame timeout is obeyed whenever it is written, so one that goes back to its default is taken out.
+fn written_settings(config: &Config) -> Object {
+    let mut settings = object(serde_json::to_value(config).ok().as_ref());
+    let is_default = config.input.frame_timeout_ms == Config::default().input.frame_timeout_ms;
+    if let Some(input) = settings.get_mut("input").and_then(Value::as_object_mut).filter(|_| is_default) {
+        input.shift_remove("frame_timeout_ms");
+    }
+    settings
 }
 
 fn object(value: Option<&Value>) -> Object {

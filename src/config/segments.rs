@@ -91,6 +91,7 @@ fn check_values(segment: &Segment, chip: &Chip, path: &str, found: &mut Findings
     found.within(key("gamma"), segment.gamma, 0.1..=10.0);
     found.within(key("white_kelvin"), segment.white_kelvin, 2000..=10_000);
     found.within(key("pixels"), segment.pixels, 1..=MAX_LEDS)
+        & addresses::check_ddp_id(segment.ddp, path, found)
         & found.within(key("show_channel"), segment.show_channel, 1..=1 << 30)
         & found.within(key("nulls"), segment.nulls, 0..=MAX_LEDS)
         & found.within(key("end_nulls"), segment.end_nulls, 0..=MAX_LEDS)

@@ -71,14 +71,16 @@ pub struct Input {
     pub interfaces: Vec<String>,
     /// Senders to take data from: addresses, or networks such as 10.0.0.0/24. Empty means all.
     pub allow: Vec<Network>,
-    /// Milliseconds that an unfinished frame waits for a further packet.
+    /// Senders to take no data from, written as for `allow`.
+    pub deny: Vec<Network>,
+    /// Milliseconds that an unfinished frame waits for a further packet. If it is not set, a sender that spreads its packets out is given longer.
     pub frame_timeout_ms: f64,
 }
 
 impl Default for Input {
     fn default() -> Self {
         let frame_timeout_ms = Settings::default().frame_timeout.seconds() * 1e3;
-        Self { interfaces: Vec::new(), allow: Vec::new(), frame_timeout_ms }
+        Self { interfaces: Vec::new(), allow: Vec::new(), deny: Vec::new(), frame_timeout_ms }
     }
 }
 
@@ -91,14 +93,25 @@ pub struct Sacn {
     pub timeout: f64,
     /// Freeze when sync stops and the source has not set force-sync, as E1.31 says.
     pub freeze: bool,
+    /// Drop packets that arrive out of order.
+    pub check_sequence: bool,
+    /// Show data as it comes, without waiting for sync packets.
+    pub ignore_sync: bool,
     /// Join IPv6 multicast groups as well as IPv4 ones.
     pub ipv6: bool,
 }
 
 impl Default for Sacn {
     fn default() -> Self {
-        let freeze = Settings::default().sacn_freeze;
-        Self { port: Protocol::Sacn.port(), timeout: default_timeout(Protocol::Sacn), freeze, ipv6: true }
+        let Settings { sacn_freeze: freeze, sacn_sequence: check_sequence, .. } = Settings::default();
+        Self {
+            port: Protocol::Sacn.port(),
+            timeout: default_timeout(Protocol::Sacn),
+            freeze,
+            check_sequence,
+            ignore_sync: false,
+            ipv6: true,
+        }
     }
 }
 
@@ -115,6 +128,8 @@ pub struct Artnet {
     pub merge: Merge,
     /// Drop packets that arrive out of order.
     pub check_sequence: bool,
+    /// Show data as it comes, without waiting for ArtSync.
+    pub ignore_sync: bool,
     /// Let any console change the name, merge mode, loss behaviour and universes with ArtAddress.
     pub programmable: bool,
 }
@@ -124,7 +139,7 @@ impl Default for Artnet {
         let Settings { artnet_priority: priority, artnet_merge: merge, artnet_sequence: check_sequence, .. } =
             Settings::default();
         let (port, timeout) = (Protocol::Artnet.port(), default_timeout(Protocol::Artnet));
-        Self { port, timeout, priority, merge, check_sequence, programmable: false }
+        Self { port, timeout, priority, merge, check_sequence, ignore_sync: false, programmable: false }
     }
 }
 
@@ -137,6 +152,8 @@ pub struct Ddp {
     pub timeout: f64,
     /// Its rank against sACN and Art-Net, from 0 to 200.
     pub priority: u8,
+    /// Show data as it comes, without waiting for a push.
+    pub ignore_sync: bool,
 }
 
 impl Default for Ddp {
@@ -145,6 +162,7 @@ impl Default for Ddp {
             port: Protocol::Ddp.port(),
             timeout: default_timeout(Protocol::Ddp),
             priority: Settings::default().ddp_priority,
+            ignore_sync: false,
         }
     }
 }
@@ -183,6 +201,9 @@ impl Config {
     pub fn engine_settings(&self) -> Settings {
         Settings {
             frame_timeout: Nanos::from_seconds(self.input.frame_timeout_ms / 1e3),
+            follow_pace: true,
+            ignore_sync: [self.sacn.ignore_sync, self.artnet.ignore_sync, self.ddp.ignore_sync],
+            sacn_sequence: self.sacn.check_sequence,
             loss_timeout: self.timeouts().map(Nanos::from_seconds),
             artnet_priority: self.artnet.priority,
             ddp_priority: self.ddp.priority,

@@ -67,7 +67,8 @@ pub fn programme(config: &Config, specs: &[ChainSpec], found: &mut Findings) -> 
     }
 }
 
-/// For each segment: its own `show_channel`, or the next after the chain's, or its DDP channel.
+/// For each segment: its own `show_channel`, or the next after the chain's, or its DDP channel. Other DDP
+/// ids than the default count their channels apart from the show's.
 fn starts(chain: &Chain, spec: &ChainSpec) -> Vec<Option<usize>> {
     let mut next = chain.show_channel.map(|channel| channel as usize - 1);
     let each = spec.mapping.segments.iter().enumerate().map(|(index, segment)| {
@@ -80,7 +81,7 @@ fn starts(chain: &Chain, spec: &ChainSpec) -> Vec<Option<usize>> {
             spec.input
                 .spans
                 .iter()
-                .find(|span| span.protocol == Protocol::Ddp && span.offset == segment.offset)
+                .find(|span| span.protocol == Protocol::Ddp && span.universe <= 1 && span.offset == segment.offset)
                 .map(|span| span.first)
         };
         own.or_else(|| next.as_mut().map(|next| std::mem::replace(next, *next + segment.channels().len()))).or_else(ddp)

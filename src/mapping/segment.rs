@@ -58,6 +58,13 @@ impl Segment {
         self.offset..self.offset + self.pixels * self.format.channels()
     }
 
+    /// Fills the segment's own channels with a colour for each pixel.
+    pub fn paint(&self, channels: &mut [u8], mut colour: impl FnMut(usize) -> Colour) {
+        for (index, pixel) in channels.chunks_exact_mut(self.format.channels()).enumerate() {
+            self.format.write(colour(index), pixel);
+        }
+    }
+
     /// Calls `each` with every block and the pixels of its LEDs. `dark` stands in where there is no pixel.
     #[inline(always)]
     pub(super) fn for_each_block<const WIDTH: usize>(
@@ -115,18 +122,6 @@ impl Mapping {
 
     pub fn segment_at(&self, channel: usize) -> Option<&Segment> {
         self.segments.iter().find(|segment| segment.channels().contains(&channel))
-    }
-
-    /// Fills a chain's channels with a colour for each pixel.
-    pub fn paint(&self, channels: &mut [u8], mut colour: impl FnMut(usize) -> Colour) {
-        let mut count = 0..;
-        for segment in &self.segments {
-            for (pixel, index) in
-                channels[segment.channels()].chunks_exact_mut(segment.format.channels()).zip(&mut count)
-            {
-                segment.format.write(colour(index), pixel);
-            }
-        }
     }
 
     pub fn read<'a>(&'a self, words: &'a [u8]) -> impl Iterator<Item = Led> {

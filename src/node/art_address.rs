@@ -4,7 +4,7 @@ use super::{Node, Running};
 use crate::colour::Colour;
 use crate::config::{Config, OnLoss};
 use crate::look::{Pattern, Test};
-use crate::pipeline::Addressed;
+use crate::net::Addressed;
 use crate::protocol::Protocol;
 use crate::protocol::artnet::{Command, Indicators};
 use crate::universe::Merge;

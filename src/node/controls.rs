@@ -5,7 +5,8 @@ use utoipa::ToSchema;
 
 use super::Node;
 use crate::look::Test;
-use crate::pipeline::{IngestState, Master, Stalled};
+use crate::mix::Master;
+use crate::pipeline::{IngestState, Stalled};
 use crate::time::Nanos;
 
 #[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
@@ -17,7 +18,7 @@ pub struct Controls {
 
 impl Controls {
     pub(super) fn of(state: &IngestState) -> Self {
-        Self { test: state.tester.running(Nanos::now()), master: state.master() }
+        Self { test: state.tester.running(Nanos::now()), master: state.mixer.master() }
     }
 }
 
@@ -32,6 +33,6 @@ impl Node {
     }
 
     pub fn set_master(&self, master: Master) -> Result<(), Stalled> {
-        self.ingest.call(move |state| state.set_master(master))
+        self.ingest.call(move |state| state.mixer.set_master(master))
     }
 }

@@ -1,9 +1,10 @@
 //! The running node: applies a patch to the pixel path, and tells observers how it is doing.
 
 mod art_address;
+mod chain_status;
 mod change;
 mod controls;
-mod diagnose;
+mod explain;
 mod network;
 mod shows;
 mod status;
@@ -15,10 +16,11 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use arc_swap::ArcSwap;
+pub use chain_status::{ChainStatus, SegmentPlace};
 pub use change::ChangeError;
 pub use controls::Controls;
-pub use diagnose::State;
-pub use status::{ChainStatus, Status};
+pub use explain::State;
+pub use status::Status;
 
 use crate::config::Document;
 use crate::doctor;

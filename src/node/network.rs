@@ -2,8 +2,8 @@
 
 use crate::colour::Colour;
 use crate::config::{Checked, Config, OnLoss};
-use crate::net::{AllowLists, MultiSyncPlan};
-use crate::pipeline::{Identity, NetworkPlan};
+use crate::net::{AllowLists, Identity, MultiSyncPlan};
+use crate::pipeline::NetworkPlan;
 use crate::plan::Plan;
 use crate::protocol::Protocol;
 use crate::protocol::artnet::Failsafe;
@@ -14,6 +14,7 @@ fn allow_lists(config: &Config) -> AllowLists {
     AllowLists {
         interfaces: config.input.interfaces.clone(),
         senders: config.input.allow.iter().map(|network| network.0).collect(),
+        denied: config.input.deny.iter().map(|network| network.0).collect(),
     }
 }
 

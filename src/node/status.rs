@@ -1,23 +1,22 @@
 //! The one snapshot that the API, the page and the metrics all read.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 use std::net::IpAddr;
 use std::sync::PoisonError;
-use std::sync::atomic::Ordering::Relaxed;
 
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use super::diagnose::{State, diagnose};
-use super::{Controls, Node, Running};
+use super::explain::{ChainFacts, Circumstances};
+use super::{ChainStatus, Controls, Node, Running};
+use crate::mix::{ChainShowing, Master};
 use crate::net::MulticastStatus;
-use crate::output::{Fault, OutputName};
-use crate::pipeline::{Ailment, ChainHandle, IngestState, Master, RecordingStatus, Stalled};
-use crate::plan::Extent;
+use crate::output::Fault;
+use crate::pipeline::{Ailment, IngestState, RecordingStatus, Stalled};
 use crate::protocol::{DropReason, Protocol, UNIVERSE_SIZE};
 use crate::show::Playback;
 use crate::time::Nanos;
-use crate::universe::{AnnouncedSource, ChainInput, Report, Showing, UniverseReport, Unpatched};
+use crate::universe::{AnnouncedSource, Report, UniverseReport, Unpatched};
 
 #[derive(Clone, Debug, Serialize, ToSchema)]
 pub struct Status {
@@ -65,48 +64,6 @@ pub struct ProtocolStatus {
     pub kernel_drops: u64,
 }
 
-#[derive(Clone, Debug, Serialize, ToSchema)]
-pub struct ChainStatus {
-    pub name: String,
-    pub chip: String,
-    pub output: OutputName,
-    /// Nulls included.
-    pub leds: usize,
-    pub addresses: Vec<Extent>,
-    pub state: State,
-    /// One sentence on what the chain is doing; if it is dark, why, and the cure.
-    pub explanation: String,
-    pub fault: Option<Fault>,
-    /// The protocol that is showing.
-    pub protocol: Option<Protocol>,
-    /// The names or addresses of the sources that are showing.
-    pub sources: Vec<String>,
-    pub frames_in_per_second: f32,
-    pub frames_out_per_second: f32,
-    pub top_frame_rate: Option<f64>,
-    /// Estimated from what the LEDs were last sent.
-    pub amps: f64,
-    pub max_amps: Option<f64>,
-    pub frames_shown: u64,
-    pub frames_skipped: u64,
-    pub output_errors: u64,
-    /// From the packet that closed a frame to the start of its write, summed over the frames shown.
-    pub latency_seconds_sum: f64,
-    /// Frames in each bucket of the latency histogram.
-    #[serde(skip)]
-    pub latency_counts: Vec<u64>,
-}
-
-impl ChainHandle {
-    fn fault(&self) -> Option<Fault> {
-        self.plan.wire.clone().err().or_else(|| self.stats.fault.load().as_deref().cloned())
-    }
-
-    fn is_up(&self) -> bool {
-        self.plan.wire.is_ok() && self.stats.up.load(Relaxed)
-    }
-}
-
 impl Node {
     /// However many observers there are, their snapshots take at most a tenth of the ingest thread's time.
     fn look<T: Send + 'static>(
@@ -122,28 +79,19 @@ impl Node {
     }
 
     pub fn levels(&self, protocol: Protocol, number: u16) -> Result<Vec<(IpAddr, bool, [u8; UNIVERSE_SIZE])>, Stalled> {
-        self.look(move |state, now| state.engine.levels(protocol, number, now))
+        self.look(move |state, now| {
+            state.engine.levels(protocol, number, &|chain, segment| state.mixer.hides_live(chain, segment), now)
+        })
     }
 
     pub fn status(&self) -> Result<Status, Stalled> {
-        let (running, (report, controls)) =
-            (self.running(), self.look(|state, now| (state.engine.report(now), Controls::of(state)))?);
+        let running = self.running();
+        let (report, showings, controls) = self.look(|state, now| {
+            let report = state.engine.report(&|chain, segment| state.mixer.hides_live(chain, segment), now);
+            (report, state.mixer.report(&state.engine), Controls::of(state))
+        })?;
         let ailments = self.watch.ailments();
-        let stuck = stuck_chains(&running, &ailments);
-        // The patch may change between the two snapshots, so chains are matched by name.
-        let chains = running.chains.iter().enumerate().filter_map(|(index, chain)| {
-            let input = report.chains.iter().find(|input| input.name == chain.plan.spec.name())?;
-            let fault = chain.fault().or_else(|| {
-                stuck.contains(&index).then(|| {
-                    Fault::new(
-                        "its output is stuck in a write",
-                        "see `dmesg` for the driver's reason; pixeld exits if it lasts a minute",
-                    )
-                })
-            });
-            Some(self.chain_status(chain, fault, input, controls.master, &report))
-        });
-        let chains: Vec<ChainStatus> = chains.collect();
+        let chains = self.chain_statuses(&running, &report, &showings, controls.master, &ailments);
         let checked = &running.document.checked;
         let supplies = checked.config.supply.iter().zip(&checked.supplies).map(|(supply, spec)| SupplyStatus {
             name: supply.name.clone(),
@@ -182,6 +130,40 @@ impl Node {
         })
     }
 
+    fn chain_statuses(
+        &self,
+        running: &Running,
+        report: &Report,
+        showings: &[ChainShowing],
+        master: Master,
+        ailments: &[Ailment],
+    ) -> Vec<ChainStatus> {
+        let checked = &running.document.checked;
+        let node = Circumstances { checked, report, master, unbound: &self.listeners.failed, now: Nanos::now() };
+        let stuck = stuck_chains(running, ailments);
+        let stuck_fault = || {
+            Fault::new(
+                "its output is stuck in a write",
+                "see `dmesg` for the driver's reason; pixeld exits if it lasts a minute",
+            )
+        };
+        // The patch may change between the two snapshots, so chains are matched by name and shape.
+        let inputs: HashMap<&str, _> = report
+            .chains
+            .iter()
+            .zip(showings)
+            .map(|(input, showing)| (input.name.as_str(), (input, showing)))
+            .collect();
+        let each = running.chains.iter().enumerate().filter_map(|(index, chain)| {
+            let dark = &chain.dark_segments();
+            let &(input, showing) =
+                inputs.get(chain.plan.spec.name()).filter(|(input, _)| input.segments.len() == dark.len())?;
+            let fault = chain.fault().or_else(|| stuck.contains(&index).then(stuck_fault));
+            Some(ChainStatus::new(chain, &node, &ChainFacts { index, input, showing, fault: fault.as_ref(), dark }))
+        });
+        each.collect()
+    }
+
     fn warnings(&self, running: &Running, ailments: Vec<Ailment>) -> Vec<String> {
         let multicast = self.inbox.multicast.load();
         let joins = multicast.iter().filter_map(|status| {
@@ -205,40 +187,6 @@ impl Node {
             .chain(self.playing.load().trouble.clone())
             .chain(ailments.into_iter().map(|ailment| ailment.description))
             .collect()
-    }
-
-    fn chain_status(
-        &self,
-        chain: &ChainHandle,
-        fault: Option<Fault>,
-        input: &ChainInput,
-        master: Master,
-        report: &Report,
-    ) -> ChainStatus {
-        let (spec, stats) = (&chain.plan.spec, &chain.stats);
-        let finding = diagnose(chain, fault.as_ref(), input, master, report, &self.listeners);
-        ChainStatus {
-            name: spec.name().into(),
-            chip: spec.chip.name.to_string(),
-            output: spec.output,
-            leds: spec.mapping.leds,
-            addresses: chain.plan.extents(),
-            state: finding.state,
-            explanation: finding.explanation,
-            fault,
-            protocol: if let Showing::Live(protocol) = input.showing { Some(protocol) } else { None },
-            sources: finding.sources,
-            frames_in_per_second: input.frames_per_second,
-            frames_out_per_second: f32::from_bits(stats.rate.load(Relaxed)),
-            top_frame_rate: chain.plan.wire.as_ref().ok().map(|wire| wire.top_frame_rate()),
-            amps: chain.milliamps() / 1e3,
-            max_amps: spec.budget_ma.map(|budget| (budget + spec.mapping.idle_milliamps()).round() / 1e3),
-            frames_shown: stats.shown.load(Relaxed),
-            frames_skipped: stats.skipped.load(Relaxed),
-            output_errors: stats.errors.load(Relaxed),
-            latency_seconds_sum: Nanos(stats.latency_sum.load(Relaxed)).seconds(),
-            latency_counts: stats.latency.iter().map(|count| count.load(Relaxed)).collect(),
-        }
     }
 
     /// What keeps the node from being ready; empty if nothing does.

@@ -74,7 +74,7 @@ pub fn connect(spec: &ChainSpec, wire: &Wire, driver: Thread, stats: Arc<ChainSt
         rendered_at: Nanos::ZERO,
         granted: None,
         sleep: Sleep::new(spec.sleep_after, spec.chip.sleeps && stats.asleep.load(Relaxed)),
-        rate: Rate::starting(Nanos::now()),
+        rate: Rate::default(),
         stats,
     };
     Ends { feed, chain, words: words_out }
@@ -181,11 +181,11 @@ impl DrivenChain {
             if let Unsent::Frame { closed_at } = std::mem::replace(&mut self.unsent, Unsent::Nothing) {
                 self.stats.count_shown(started - closed_at);
                 self.rate.tick(started);
+                self.stats.set_rate(self.rate.hertz(started), started);
             }
         }
         self.sleep.written(ended);
         self.stats.asleep.store(self.sleep.is_asleep(), Relaxed);
-        self.stats.rate.store(self.rate.hertz(started).to_bits(), Relaxed);
         if !self.stats.up.swap(true, Relaxed) && self.stats.fault.swap(None).is_some() {
             tracing::info!("{} on {} is running again", self.spec.name(), self.spec.output);
         }
@@ -193,7 +193,6 @@ impl DrivenChain {
 
     pub fn failed(&mut self, fault: &Fault) {
         self.stats.errors.fetch_add(1, Relaxed);
-        self.stats.rate.store(0, Relaxed);
         self.stats.up.store(false, Relaxed);
         if self.stats.fault.load().as_deref() != Some(fault) {
             tracing::error!("{} on {} is dark: {fault}", self.spec.name(), self.spec.output);

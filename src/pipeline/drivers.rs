@@ -2,7 +2,6 @@
 
 use std::collections::HashMap;
 use std::io;
-use std::sync::atomic::Ordering::Relaxed;
 use std::sync::mpsc::{Sender, channel};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::thread::JoinHandle;
@@ -17,7 +16,6 @@ use crate::mapping::{Led, Mapping};
 use crate::output::{Board, Device};
 use crate::plan::{ChainPlan, DevicePlan, Plan};
 use crate::power::Meter;
-use crate::universe::Engine;
 
 /// How long a thread may take over its last, black frame.
 const STOP_WAIT: Duration = Duration::from_secs(3);
@@ -48,8 +46,14 @@ impl ChainHandle {
         self.with_words(Mapping::milliamps)
     }
 
-    pub fn is_dark(&self) -> bool {
-        self.with_words(|mapping, words| mapping.layout.is_dark(words))
+    /// For each segment, whether it was last sent black.
+    pub fn dark_segments(&self) -> Vec<bool> {
+        self.with_words(|mapping, words| {
+            let word = mapping.layout.word_bytes();
+            let each =
+                mapping.segments.iter().map(|segment| &words[segment.leds.start * word..segment.leds.end * word]);
+            each.map(|words| mapping.layout.is_dark(words)).collect()
+        })
     }
 }
 
@@ -163,7 +167,6 @@ impl Drivers {
         let device = plan.devices.iter().find(|device| device.chains.contains(&index));
         let thread = device.and_then(|device| self.threads.get(&device.key));
         let (Ok(wire), Some(thread)) = (&chain.wire, thread) else {
-            stats.rate.store(0, Relaxed);
             return Connection {
                 observed: ChainHandle { plan: chain.clone(), stats, words: None },
                 feed: FeedChange::New(None),
@@ -220,9 +223,10 @@ fn switch_ingest(
     feeds: Vec<FeedChange>,
     ingest: &Ingest,
 ) -> io::Result<()> {
-    let engine = Engine::new(checked.engine_patch());
-    let outlets = chains.iter().cloned().zip(feeds).collect();
-    drop(ingest.call(move |state| state.succeed(engine, outlets)).map_err(io::Error::other)?);
+    let engine = checked.engine();
+    let mixer = checked.mixer(&engine);
+    let chains = chains.iter().cloned().zip(feeds).collect();
+    drop(ingest.call(move |state| state.succeed(engine, mixer, chains)).map_err(io::Error::other)?);
     Ok(())
 }
 

@@ -8,8 +8,8 @@ use triple_buffer::{Input, Output, triple_buffer};
 
 use super::ChainStats;
 use crate::mapping::Mapping;
+use crate::mix::Picture;
 use crate::time::Nanos;
-use crate::universe::Frame;
 
 #[derive(Clone)]
 pub struct Handoff {
@@ -37,10 +37,9 @@ impl Feed {
     }
 
     /// Never waits: a frame that the output has not yet taken is replaced.
-    pub fn publish(&mut self, frame: Frame<'_>, closed_at: Option<Nanos>) {
+    pub fn publish(&mut self, picture: &Picture<'_>, closed_at: Option<Nanos>) {
         let handoff = self.frames.input_buffer_mut();
-        handoff.channels.copy_from_slice(frame.channels);
-        handoff.levels.fill(frame.level);
+        picture.draw(&mut handoff.channels, &mut handoff.levels);
         handoff.closed_at = closed_at;
         if self.frames.publish() && self.frames.input_buffer().closed_at.is_some() {
             self.stats.skipped.fetch_add(1, Relaxed);

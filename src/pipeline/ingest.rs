@@ -54,11 +54,13 @@ impl Thread {
             tracing::info!("running without real-time priority; a busy machine may delay frames");
         }
         let (mut batch, mut events) = (Batch::default(), [EpollEvent::empty(); 8]);
-        let (mut now, mut timers_run, mut deadline) = (Nanos::now(), Nanos::ZERO, Nanos::NEVER);
+        let mut now = Nanos::now();
+        let mut timers_run = Nanos::ZERO;
+        let mut deadline: Option<Nanos> = None;
 
         loop {
             pulse.beat();
-            let millis = (deadline - now).min(LONGEST_WAIT).0.div_ceil(1_000_000);
+            let millis = deadline.map_or(LONGEST_WAIT, |due| LONGEST_WAIT.min(due - now)).0.div_ceil(1_000_000);
             let Ok(ready) = self.epoll.wait(&mut events, EpollTimeout::try_from(millis).unwrap_or(EpollTimeout::NONE))
             else {
                 continue;
@@ -90,7 +92,7 @@ impl Thread {
         let more = batch.receive(listener.socket.as_fd());
         for (origin, bytes) in batch.datagrams() {
             if !self.state.access.allows(&origin) {
-                engine.count_refused(listener.protocol);
+                engine.count_refused(listener.protocol, origin.from.ip(), bytes, now);
             } else if let Some(request) = engine.handle_packet(listener.protocol, origin.from.ip(), bytes, now)
                 && !(self.throttle.allows(origin.from.ip(), now) && self.inbox.post(request, origin))
             {

@@ -20,9 +20,7 @@ pub use housekeeper::{Housekeeper, Inbox, NetworkPlan};
 pub use ingest::Ingest;
 pub use player::{Player, PlayerStatus};
 pub use recorder::{Recorder, RecordingStatus};
-pub use state::{IngestState, Master};
+pub use state::IngestState;
 use stats::ChainStats;
 pub use stats::LATENCY_BOUNDS;
 pub use watch::{Ailment, Patience, Pulse, Watch};
-
-pub use crate::net::{Addressed, Identity};

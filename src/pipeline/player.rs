@@ -14,7 +14,6 @@ use crate::net::{MultiSync, MultiSyncPlan};
 use crate::protocol::multisync::Packet;
 use crate::show::{Conductor, Leader, Library, Playback, Programme, Role, Track, WeekTime};
 use crate::time::Nanos;
-use crate::universe::Showing;
 
 /// How soon a loss playlist follows the loss, and a schedule the clock.
 const LOOK_AGAIN: Nanos = Nanos::millis(250);
@@ -123,8 +122,7 @@ impl Player {
         let falls_back = programme.chains.iter().any(|chain| chain.loss_playlist.is_some());
         let scheduled = !programme.schedule.is_empty();
         if falls_back {
-            let unfed =
-                self.ingest.call(|state| state.showing().map(|showing| !matches!(showing, Showing::Live(_))).collect());
+            let unfed = self.ingest.call(|state| state.unfed());
             self.unfed = unfed.unwrap_or_default();
         }
         if scheduled {

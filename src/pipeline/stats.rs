@@ -8,7 +8,7 @@ use arc_swap::ArcSwapOption;
 
 use crate::output::Fault;
 use crate::power::Meter;
-use crate::time::Nanos;
+use crate::time::{Nanos, Rate};
 
 /// The upper ends of the latency histogram's buckets, in microseconds.
 pub const LATENCY_BOUNDS: [u64; 12] = [25, 50, 100, 250, 500, 1000, 2500, 5000, 10_000, 25_000, 50_000, 100_000];
@@ -22,8 +22,9 @@ pub struct ChainStats {
     /// The last bucket is for everything slower.
     pub latency: [AtomicU64; LATENCY_BOUNDS.len() + 1],
     pub latency_sum: AtomicU64,
-    /// New frames a second, as the bits of an `f32`.
-    pub rate: AtomicU32,
+    /// New frames a second, as the bits of an `f32`, and when the last of them was shown.
+    rate: AtomicU32,
+    rate_at: AtomicU64,
     /// The last write succeeded.
     pub up: AtomicBool,
     /// The LEDs were last told to sleep.
@@ -33,6 +34,16 @@ pub struct ChainStats {
 }
 
 impl ChainStats {
+    pub(super) fn set_rate(&self, hertz: f32, now: Nanos) {
+        self.rate.store(hertz.to_bits(), Relaxed);
+        self.rate_at.store(now.0, Relaxed);
+    }
+
+    pub fn frames_per_second(&self, now: Nanos) -> f32 {
+        let silent = now - Nanos(self.rate_at.load(Relaxed)) >= Rate::SILENCE;
+        if silent { 0.0 } else { f32::from_bits(self.rate.load(Relaxed)) }
+    }
+
     pub(super) fn count_shown(&self, latency: Nanos) {
         self.shown.fetch_add(1, Relaxed);
         self.latency[LATENCY_BOUNDS.partition_point(|&bound| Nanos::micros(bound) < latency)].fetch_add(1, Relaxed);

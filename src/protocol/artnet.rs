@@ -128,7 +128,8 @@ pub fn parse(bytes: &[u8]) -> Result<Packet<'_>, DropReason> {
     if opcode == OP_POLL_REPLY {
         return Ok(Packet::PollReply);
     }
-    require(be16(bytes, VERSION) >= MIN_VERSION, Unsupported)?;
+    // One maker's set-up tool polls with version 0, and hardware nodes answer it.
+    require(opcode == OP_POLL || be16(bytes, VERSION) >= MIN_VERSION, Unsupported)?;
     match opcode {
         OP_DMX => parse_dmx(bytes),
         OP_SYNC => Ok(Packet::Sync),
@@ -137,6 +138,13 @@ pub fn parse(bytes: &[u8]) -> Result<Packet<'_>, DropReason> {
         OP_NZS => Err(StartCode),
         _ => Err(Unsupported),
     }
+}
+
+/// The universe of what is meant as a packet of levels, however damaged.
+pub(super) fn peek_universe(bytes: &[u8]) -> Option<u16> {
+    let is_data =
+        bytes.starts_with(ID) && bytes.len() >= LENGTH && matches!(be16(bytes, OPCODE).swap_bytes(), OP_DMX | OP_NZS);
+    is_data.then(|| be16(bytes, PORT_ADDRESS).swap_bytes() & 0x7fff)
 }
 
 fn parse_dmx(bytes: &[u8]) -> Result<Packet<'_>, DropReason> {

@@ -22,11 +22,18 @@ const REPLY: u8 = 0x04;
 const QUERY: u8 = 0x02;
 const PUSH: u8 = 0x01;
 
-const ID_DISPLAY: u8 = 1;
+pub const ID_DISPLAY: u8 = 1;
+/// Of those that take pixels.
+pub const HIGHEST_ID: u8 = 249;
 const ID_CONTROL: u8 = 246;
 pub const ID_CONFIG: u8 = 250;
 pub const ID_STATUS: u8 = 251;
-const ID_ALL: u8 = 255;
+pub const ID_ALL: u8 = 255;
+
+/// Whether a patch may name the id: one that takes pixels, and not for every device.
+pub fn is_output_id(id: u8) -> bool {
+    (ID_DISPLAY..=HIGHEST_ID).contains(&id) && id != ID_CONTROL
+}
 
 #[derive(Debug, PartialEq)]
 pub enum Packet<'a> {
@@ -36,6 +43,8 @@ pub enum Packet<'a> {
 
 #[derive(Debug, PartialEq)]
 pub struct Data<'a> {
+    /// The destination: 1 is the default output.
+    pub id: u8,
     pub sequence: u8,
     pub push: bool,
     /// In bytes, so it may fall inside a pixel.
@@ -53,12 +62,18 @@ pub fn parse(bytes: &[u8]) -> Result<Packet<'_>, DropReason> {
     if flags & QUERY != 0 {
         return Ok(Packet::Query { id });
     }
-    require(id == ID_ALL || id < ID_CONFIG && id != ID_CONTROL, Unsupported)?;
+    require(id == ID_ALL || id <= HIGHEST_ID && id != ID_CONTROL, Unsupported)?;
     let start = if flags & TIMECODE == 0 { HEADER } else { HEADER + TIMECODE_SIZE };
     let (offset, length) = (be32(bytes, OFFSET), be16(bytes, LENGTH));
     let levels = bytes.get(start..start + usize::from(length)).ok_or(Truncated)?;
     require(offset.checked_add(length.into()).is_some(), Malformed)?;
-    Ok(Packet::Data(Data { sequence: bytes[SEQUENCE] & 0x0f, push: flags & PUSH != 0, offset, levels }))
+    Ok(Packet::Data(Data { id, sequence: bytes[SEQUENCE] & 0x0f, push: flags & PUSH != 0, offset, levels }))
+}
+
+/// The id of what is meant as a data packet, however damaged.
+pub(super) fn peek_id(bytes: &[u8]) -> Option<u8> {
+    let is_data = bytes.get(FLAGS)? & (VERSION_MASK | STORAGE | REPLY | QUERY) == VERSION_1;
+    bytes.get(ID).copied().filter(|&id| is_data && (id <= HIGHEST_ID || id == ID_ALL))
 }
 
 fn write(flags: u8, sequence: u8, id: u8, offset: u32, payload: &[u8]) -> Vec<u8> {
@@ -67,7 +82,7 @@ fn write(flags: u8, sequence: u8, id: u8, offset: u32, payload: &[u8]) -> Vec<u8
 }
 
 pub fn write_data(data: &Data<'_>) -> Vec<u8> {
-    write(if data.push { PUSH } else { 0 }, data.sequence, ID_DISPLAY, data.offset, data.levels)
+    write(if data.push { PUSH } else { 0 }, data.sequence, data.id, data.offset, data.levels)
 }
 
 /// An empty payload says that the id cannot be read.

@@ -2,8 +2,13 @@
 
 pub mod artnet;
 pub mod ddp;
+mod flaw;
 pub mod multisync;
 pub mod sacn;
+#[cfg(test)]
+mod tests;
+
+pub use flaw::{Flaw, flaw};
 
 use crate::keyword::keywords;
 
@@ -43,12 +48,18 @@ impl Protocol {
         (self != Self::Ddp).then_some(universe)
     }
 
-    /// The universes that the protocol can address. DDP has one long run of channels, held as universe 0.
+    /// The destination id that a DDP "universe" stands for, if it is a particular one.
+    pub fn ddp_id(self, universe: u16) -> Option<u8> {
+        u8::try_from(universe).ok().filter(|&id| self == Self::Ddp && id != 0)
+    }
+
+    /// The universes that the protocol can address. DDP has one long run of channels for each destination id, held as
+    /// the universe of that number; 0 stands for any id.
     pub const fn universes(self) -> std::ops::RangeInclusive<u16> {
         match self {
             Self::Sacn => 1..=::sacn::packet::E131_MAX_MULTICAST_UNIVERSE,
             Self::Artnet => 0..=0x7fff,
-            Self::Ddp => 0..=0,
+            Self::Ddp => 0..=ddp::HIGHEST_ID as u16,
         }
     }
 }

@@ -98,6 +98,19 @@ pub fn parse(datagram: &[u8]) -> Result<Packet<'_>, DropReason> {
     }
 }
 
+/// The universe and priority of what is meant as a data packet, however damaged.
+pub(super) fn peek(bytes: &[u8]) -> Option<(u16, u8)> {
+    let is_data = bytes.starts_with(PREAMBLE)
+        && bytes.len() >= DMP_LENGTH
+        && be32(bytes, ROOT_VECTOR) == acn::VECTOR_ROOT_E131_DATA;
+    is_data.then(|| (be16(bytes, UNIVERSE), bytes[PRIORITY]))
+}
+
+/// Whether it is a data packet of the drafts before the 2009 standard.
+pub(super) fn is_draft(bytes: &[u8]) -> bool {
+    bytes.starts_with(PREAMBLE) && bytes.len() >= SYNC_SIZE && be32(bytes, ROOT_VECTOR) == 3
+}
+
 /// Where the layer whose flags-and-length field is at `at` says that it ends (5.4).
 fn layer_end(bytes: &[u8], at: usize) -> Result<usize, DropReason> {
     require(bytes[at] & 0xf0 == acn::E131_PDU_FLAGS, Malformed)?;

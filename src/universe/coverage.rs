@@ -1,9 +1,11 @@
-//! Which channels of a chain have arrived for the open frame.
+//! A set of a chain's channels.
 
 use std::ops::Range;
 
 pub struct Coverage {
+    /// Reserved, and filled by the first `clear`.
     words: Vec<u64>,
+    channels: usize,
     count: usize,
 }
 
@@ -18,7 +20,7 @@ fn masks(range: Range<usize>) -> impl Iterator<Item = (usize, u64)> {
 
 impl Coverage {
     pub fn new(channels: usize) -> Self {
-        Self { words: vec![0; channels.div_ceil(64)], count: 0 }
+        Self { words: Vec::with_capacity(channels.div_ceil(64)), channels, count: 0 }
     }
 
     pub fn count(&self) -> usize {
@@ -41,7 +43,8 @@ impl Coverage {
     }
 
     pub fn clear(&mut self) {
-        self.words.fill(0);
+        self.words.clear();
+        self.words.resize(self.channels.div_ceil(64), 0);
         self.count = 0;
     }
 }

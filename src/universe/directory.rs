@@ -69,7 +69,7 @@ impl Directory {
             name: name.try_into().unwrap_or([0; 64]),
             levels: [0; UNIVERSE_SIZE],
             heard: now,
-            rate: Rate::starting(now),
+            rate: Rate::default(),
         });
         stray.channels = stray.channels.start.min(first)..stray.channels.end.max(end);
         stray.levels.iter_mut().skip(first).zip(levels).for_each(|(kept, &level)| *kept = level);

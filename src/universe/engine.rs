@@ -1,15 +1,17 @@
 //! The engine's tables and timers.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
+use std::ops::Range;
 
-use super::chain::{Chain, Frame, Paint, Showing};
+use super::chain::LiveChain;
 use super::directory::Directory;
-use super::lane::Around;
+use super::input::{Context, Departure};
 use super::patch::{Patch, Settings};
-use super::seat::Seat;
+use super::refusals::Refusals;
+use super::source_frame::SourceFrame;
 use super::sources::{Exclusive, Sources};
 use super::sync::SyncLog;
-use crate::protocol::{DropReason, Protocol};
+use crate::protocol::{DropReason, Flaw, Protocol};
 use crate::time::Nanos;
 
 /// Sources that time out within this of each other cost one sweep.
@@ -21,29 +23,31 @@ pub struct Counters {
     pub dropped: [[u64; DropReason::ALL.len()]; Protocol::COUNT],
 }
 
-/// A chain that takes channels from a universe, and which of its parts they are.
-#[derive(Clone, Copy)]
-pub(super) struct Tap {
+/// The way from a universe to a chain that takes channels from it.
+pub(super) struct Route {
     pub chain: usize,
-    pub part: usize,
+    /// Places among the spans of the chain's input.
+    pub spans: Vec<usize>,
+    /// The network channels from the first to the last of those spans.
+    pub channels: Range<usize>,
 }
 
 pub(super) struct Universe {
     pub protocol: Protocol,
     pub number: u16,
     pub sources: Sources,
-    pub taps: Vec<Tap>,
+    pub routes: Vec<Route>,
 }
 
 /// The chains, and a list of those with a frame or a timer pending, so that the others cost nothing.
 pub(super) struct Chains {
-    pub all: Vec<Chain>,
+    pub all: Vec<LiveChain>,
     busy: Vec<usize>,
     is_busy: Vec<bool>,
 }
 
 impl Chains {
-    pub fn touch(&mut self, index: usize) -> &mut Chain {
+    pub fn touch(&mut self, index: usize) -> &mut LiveChain {
         if !std::mem::replace(&mut self.is_busy[index], true) {
             self.busy.push(index);
         }
@@ -60,28 +64,21 @@ pub struct Engine {
     places: [Vec<u32>; Protocol::COUNT],
     pub(super) syncs: SyncLog,
     pub(super) directory: Directory,
+    pub(super) refusals: Refusals,
     pub(super) counters: Counters,
     /// No source times out before this.
-    pub(super) sweep_at: Nanos,
+    pub(super) sweep_at: Option<Nanos>,
     pub(super) groups_changed: bool,
     pub(super) merging_changed: bool,
 }
 
 impl Engine {
     pub fn new(patch: Patch) -> Self {
-        let all: Vec<Chain> = patch.chains.into_iter().map(Chain::new).collect();
-        let mut taps = BTreeMap::<_, Vec<Tap>>::new();
-        for (chain, lane) in
-            all.iter().enumerate().flat_map(|(index, chain)| chain.lanes.iter().map(move |lane| (index, lane)))
-        {
-            for (part, spans) in lane.parts.iter().enumerate() {
-                taps.entry((lane.protocol, spans[0].universe)).or_default().push(Tap { chain, part });
-            }
-        }
+        let all: Vec<LiveChain> = patch.chains.into_iter().map(LiveChain::new).collect();
         let mut places = [const { Vec::new() }; Protocol::COUNT];
-        let mut universes = Vec::with_capacity(taps.len());
-        for ((protocol, number), taps) in taps {
-            universes.push(Universe { protocol, number, sources: Sources::new(protocol), taps });
+        let mut universes = Vec::new();
+        for ((protocol, number), routes) in routes(&all) {
+            universes.push(Universe { protocol, number, sources: Sources::new(protocol), routes });
             places[protocol as usize].resize(number.into(), 0);
             places[protocol as usize].push(universes.len() as u32);
         }
@@ -92,54 +89,64 @@ impl Engine {
             places,
             syncs: SyncLog::default(),
             directory: Directory::default(),
+            refusals: Refusals::default(),
             counters: Counters::default(),
-            sweep_at: Nanos::NEVER,
+            sweep_at: None,
             groups_changed: false,
             merging_changed: false,
         }
     }
 
     /// Takes over from the engine of the previous patch: every source, and the whole state of each chain whose
-    /// addresses are unchanged, an open frame included.
-    pub fn succeed(&mut self, old: &mut Self, now: Nanos) {
+    /// addresses are unchanged, an open frame included. Returns the place that each such chain had.
+    pub fn succeed(&mut self, old: &mut Self, now: Nanos) -> Vec<Option<usize>> {
         for universe in &mut self.universes {
             if let Some(place) = old.place(universe.protocol, universe.number) {
                 std::mem::swap(&mut universe.sources, &mut old.universes[place].sources);
             }
         }
-        for index in 0..self.chains.all.len() {
-            let (chain, changed) = (self.chains.touch(index), old.settings != self.settings);
-            let Some(before) = old.chains.all.iter_mut().find(|before| before.patch.name == chain.patch.name) else {
-                continue;
-            };
-            if (before.patch.channels, &before.patch.spans) == (chain.patch.channels, &chain.patch.spans) {
-                std::mem::swap(&mut before.patch, &mut chain.patch);
-                std::mem::swap(before, chain);
-            }
-            if changed {
+        let old_places: HashMap<&str, usize> =
+            old.chains.all.iter().enumerate().map(|(place, chain)| (chain.patch.name.as_str(), place)).collect();
+        let forebear = |chain: &LiveChain| {
+            let place = *old_places.get(chain.patch.name.as_str())?;
+            let before = &old.chains.all[place].patch;
+            (before.segments == chain.patch.segments && before.spans == chain.patch.spans).then_some(place)
+        };
+        let forebears: Vec<Option<usize>> = self.chains.all.iter().map(forebear).collect();
+        for (index, &place) in forebears.iter().enumerate() {
+            let Some(place) = place else { continue };
+            let (chain, before) = (self.chains.touch(index), &mut old.chains.all[place]);
+            std::mem::swap(&mut before.patch, &mut chain.patch);
+            std::mem::swap(before, chain);
+            if old.settings != self.settings {
                 chain.remerge();
             }
         }
+        old.refusals.forget(Flaw::NotAllowed);
+        old.refusals.forget(Flaw::OutOfSequence);
+        std::mem::swap(&mut self.refusals, &mut old.refusals);
         std::mem::swap(&mut self.syncs, &mut old.syncs);
-        old.directory.forget_strays(|protocol, number| self.place(protocol, number).is_some());
+        old.directory
+            .forget_strays(|protocol, number| protocol == Protocol::Ddp || self.place(protocol, number).is_some());
         std::mem::swap(&mut self.directory, &mut old.directory);
         std::mem::swap(&mut self.counters, &mut old.counters);
-        self.sweep_at = now;
+        self.sweep_at = Some(now);
+        forebears
     }
 
     pub(super) fn place(&self, protocol: Protocol, number: u16) -> Option<usize> {
         self.places[protocol as usize].get(usize::from(number)).and_then(|&place| (place as usize).checked_sub(1))
     }
 
-    pub(super) fn remove_source(&mut self, place: usize, index: usize, timed_out: bool, now: Nanos) {
+    pub(super) fn remove_source(&mut self, place: usize, index: usize, why: Departure, now: Nanos) {
         let universe = &mut self.universes[place];
         let id = universe.sources.list.remove(index).id;
         if universe.sources.list.is_empty() && universe.sources.exclusive == Exclusive::Held {
             universe.sources.exclusive = Exclusive::No;
         }
         self.merging_changed |= universe.protocol == Protocol::Artnet && universe.sources.list.len() == 1;
-        for tap in &universe.taps {
-            self.chains.touch(tap.chain).release(universe.protocol, tap.part, id, timed_out, &self.settings, now);
+        for route in &universe.routes {
+            self.chains.touch(route.chain).release(universe.protocol, &route.spans, id, why, &self.settings, now);
         }
     }
 
@@ -148,18 +155,24 @@ impl Engine {
         let universe = &mut self.universes[place];
         let source = &mut universe.sources.list[index];
         source.priorities_heard = slots.map(|_| now);
-        for tap in &universe.taps {
-            let chain = self.chains.touch(tap.chain);
-            let around = Around { shown: &chain.shown, settings: &self.settings, syncs: &self.syncs };
-            chain.lanes[Protocol::Sacn as usize].prioritise(tap.part, (source.id, source.sender), slots, &around, now);
+        for route in &universe.routes {
+            let chain = self.chains.touch(route.chain);
+            let context = Context { levels: &chain.levels, settings: &self.settings, syncs: &self.syncs };
+            chain.inputs[Protocol::Sacn as usize].prioritise(
+                &route.spans,
+                (source.id, source.sender),
+                slots,
+                &context,
+                now,
+            );
         }
     }
 
     /// Removes one universe's lost sources, and returns when to look again.
-    pub(super) fn sweep(&mut self, place: usize, now: Nanos) -> Nanos {
+    pub(super) fn sweep(&mut self, place: usize, now: Nanos) -> Option<Nanos> {
         let timeout = self.settings.loss_timeout[self.universes[place].protocol as usize];
         while let Some(index) = self.universes[place].sources.lost(timeout, now) {
-            self.remove_source(place, index, true, now);
+            self.remove_source(place, index, Departure::TimedOut, now);
         }
         for index in 0..self.universes[place].sources.list.len() {
             let source = &self.universes[place].sources.list[index];
@@ -179,24 +192,21 @@ impl Engine {
         for &index in &self.chains.busy {
             self.chains.all[index].handle_timeout(&self.settings, now);
         }
-        if self.sweep_at <= now {
-            let next = (0..self.universes.len()).map(|place| self.sweep(place, now)).min();
-            self.sweep_at = next.unwrap_or(Nanos::NEVER).max(now + SWEEP_GAP);
+        if self.sweep_at.is_some_and(|due| due <= now) {
+            let next = (0..self.universes.len()).filter_map(|place| self.sweep(place, now)).min();
+            self.sweep_at = next.map(|next| next.max(now + SWEEP_GAP));
         }
     }
 
-    /// Hands over each chain's new frame, and returns when `handle_timeout` is next due.
-    pub fn poll_frames(&mut self, now: Nanos, mut show: impl FnMut(usize, Frame<'_>)) -> Nanos {
+    /// Calls `changed` for each chain that has a fresh segment, and returns when `handle_timeout` is next due.
+    pub fn poll(&mut self, now: Nanos, mut changed: impl FnMut(usize, &mut LiveChain)) -> Option<Nanos> {
         let Chains { all, busy, is_busy } = &mut self.chains;
         let mut deadline = self.sweep_at;
         busy.retain(|&index| {
-            let chain = &mut all[index];
-            if chain.take_fresh(&self.settings, now) {
-                show(index, chain.frame());
-            }
-            let due = chain.deadline(&self.settings);
-            deadline = deadline.min(due);
-            is_busy[index] = due != Nanos::NEVER;
+            all[index].hand_on(&self.settings, now, |chain| changed(index, chain));
+            let due = all[index].deadline(&self.settings);
+            deadline = Nanos::earliest([deadline, due]);
+            is_busy[index] = due.is_some();
             is_busy[index]
         });
         deadline
@@ -204,26 +214,16 @@ impl Engine {
 
     /// Whether some chain has only part of a frame, so that more packets are to be expected.
     pub fn is_mid_frame(&self) -> bool {
-        let mut lanes = self.chains.busy.iter().flat_map(|&index| &self.chains.all[index].lanes);
-        lanes.any(|lane| lane.taken().any(Seat::is_open))
+        let mut inputs = self.chains.busy.iter().flat_map(|&index| &self.chains.all[index].inputs);
+        inputs.any(|input| input.frames.iter().any(SourceFrame::is_open))
     }
 
-    pub fn frame(&self, chain: usize) -> Frame<'_> {
-        self.chains.all[chain].frame()
+    pub fn chain(&self, index: usize) -> &LiveChain {
+        &self.chains.all[index]
     }
 
-    pub fn showing(&self, chain: usize) -> Showing {
-        self.chains.all[chain].showing()
-    }
-
-    /// Shows a test pattern above live data, or with `None` ends it.
-    pub fn test(&mut self, chain: usize, paint: Option<Paint<'_>>) {
-        self.chains.touch(chain).test(paint);
-    }
-
-    /// Shows playback below live data, or with `None` ends it.
-    pub fn play(&mut self, chain: usize, paint: Option<Paint<'_>>) {
-        self.chains.touch(chain).play(paint);
+    pub fn chain_mut(&mut self, index: usize) -> &mut LiveChain {
+        &mut self.chains.all[index]
     }
 
     /// Whether a source has named a new sync universe since the last call.
@@ -246,4 +246,22 @@ impl Engine {
             self.universes[place].sources.exclusive = Exclusive::NextSender;
         }
     }
+}
+
+fn routes(chains: &[LiveChain]) -> BTreeMap<(Protocol, u16), Vec<Route>> {
+    let mut universes = BTreeMap::<_, Vec<Route>>::new();
+    for (chain, live) in chains.iter().enumerate() {
+        for (index, span) in live.inputs.iter().flat_map(|input| input.spans.iter().enumerate()) {
+            let routes = universes.entry((span.protocol, span.universe)).or_default();
+            let channels = span.first..span.first + span.len;
+            match routes.last_mut().filter(|route| route.chain == chain) {
+                Some(route) => {
+                    route.spans.push(index);
+                    route.channels = route.channels.start.min(channels.start)..route.channels.end.max(channels.end);
+                }
+                None => routes.push(Route { chain, spans: vec![index], channels }),
+            }
+        }
+    }
+    universes
 }

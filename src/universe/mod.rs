@@ -1,27 +1,34 @@
-//! From packets to closed frames: sources, sync, merging and loss.
+//! From packets to each segment's live levels: sources, sync, frame closing and merging.
 //!
 //! Nothing here reads a clock or a socket, and nothing allocates once the [`Engine`] is built. A packet is admitted by
-//! its universe ([`sources`]), gathered with the same sender's other packets ([`seat`]), merged with other senders'
-//! closed frames ([`lane`]) and ranked against the other protocols ([`chain`]). Frames close before they merge, so one
-//! sender's packets never cut into another's frame.
+//! its universe ([`sources`]) and gathered with the same sender's other packets for a chain ([`source_frame`]) until
+//! that frame closes ([`input`], [`pace`]). Closed frames are merged ([`merge`]) and ranked against the other protocols
+//! ([`chain`]) for each segment. Frames close before they merge, so one sender's packets never cut into another's frame.
 
 mod chain;
 mod coverage;
 mod directory;
 mod engine;
-mod lane;
+mod input;
 mod merge;
+mod pace;
 mod patch;
-mod phase;
 mod receive;
+mod refusals;
 mod report;
-mod seat;
+mod segment_report;
 mod sequence;
+mod source_frame;
 mod sources;
 mod sync;
+#[cfg(test)]
+mod tests;
 
-pub use chain::{Frame, Showing};
-pub use engine::{Counters, Engine};
+pub use chain::LiveChain;
+pub use engine::Engine;
 pub use patch::{ChainPatch, Loss, Merge, Patch, Settings, Span};
 pub use receive::Request;
-pub use report::{AnnouncedSource, ChainInput, Report, SourceReport, UniverseReport, Unpatched};
+pub use refusals::Refusal;
+pub use report::{AnnouncedSource, ChainInput, Report, UniverseReport, Unpatched};
+pub use segment_report::{SegmentInput, SegmentSource, Shortfall, Standing};
+pub use sync::SyncHealth;

@@ -16,17 +16,27 @@ pub struct Patch {
 pub struct ChainPatch {
     pub name: String,
     pub channels: usize,
-    /// Within one protocol, no two spans fill the same channel of the chain.
+    /// Each segment's channels, end to end.
+    pub segments: Vec<Range<usize>>,
+    /// In the order of the segments. Each lies within one, and within one protocol no two fill the same channel of the chain.
     pub spans: Vec<Span>,
     pub loss: Loss,
     /// The level of a channel that nobody has sent yet.
     pub initial: u8,
 }
 
+impl ChainPatch {
+    pub fn spans_of(&self, segment: usize) -> &[Span] {
+        let before = |channel: usize| self.spans.partition_point(|span| span.offset < channel);
+        &self.spans[before(self.segments[segment].start)..before(self.segments[segment].end)]
+    }
+}
+
 /// A run of network channels, and where it lands in the chain. Channels count from 0.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Span {
     pub protocol: Protocol,
+    /// For DDP, the destination id, or 0 for any.
     pub universe: u16,
     pub first: usize,
     pub len: usize,
@@ -35,7 +45,7 @@ pub struct Span {
 }
 
 impl Span {
-    pub(super) fn place(&self) -> Range<usize> {
+    pub fn place(&self) -> Range<usize> {
         self.offset..self.offset + self.len
     }
 
@@ -49,14 +59,25 @@ impl Span {
     }
 }
 
-/// What a chain shows once its sources are gone.
+/// What a segment shows once its sources are gone.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Loss {
     Hold,
     Black,
     Fade(Nanos),
     /// A level for every channel of the chain.
-    Look(Vec<u8>),
+    Colour(Vec<u8>),
+}
+
+impl Loss {
+    /// Gives some of a chain's channels the levels at which the loss leaves them in the end.
+    pub fn apply(&self, levels: &mut [u8], channels: Range<usize>) {
+        match self {
+            Self::Hold => {}
+            Self::Black | Self::Fade(_) => levels[channels].fill(0),
+            Self::Colour(colour) => levels[channels.clone()].copy_from_slice(&colour[channels]),
+        }
+    }
 }
 
 keywords! {
@@ -73,12 +94,17 @@ keywords! {
 pub struct Settings {
     /// How long an unfinished frame waits for a further packet.
     pub frame_timeout: Nanos,
+    /// Whether it waits longer for a sender that has shown that it spreads its packets out.
+    pub follow_pace: bool,
+    /// By protocol.
+    pub ignore_sync: [bool; Protocol::COUNT],
     /// Silence after which a source is lost, by protocol.
     pub loss_timeout: [Nanos; Protocol::COUNT],
     pub artnet_priority: u8,
     pub ddp_priority: u8,
     pub artnet_merge: Merge,
     pub artnet_sequence: bool,
+    pub sacn_sequence: bool,
     /// Whether to freeze when sACN sync stops, as E1.31 6.2.6 asks.
     pub sacn_freeze: bool,
 }
@@ -87,11 +113,14 @@ impl Default for Settings {
     fn default() -> Self {
         Self {
             frame_timeout: Nanos::millis(8),
+            follow_pace: true,
+            ignore_sync: [false; Protocol::COUNT],
             loss_timeout: [Nanos::millis(2500), Nanos::millis(10_000), Nanos::millis(2500)],
             artnet_priority: sacn::DEFAULT_PRIORITY,
             ddp_priority: sacn::DEFAULT_PRIORITY,
             artnet_merge: Merge::Htp,
             artnet_sequence: true,
+            sacn_sequence: true,
             sacn_freeze: true,
         }
     }

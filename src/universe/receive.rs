@@ -2,12 +2,14 @@
 
 use std::net::IpAddr;
 
-use super::engine::Engine;
-use super::lane::Around;
-use super::seat::{Delivery, Hold};
+use super::engine::{Chains, Engine, Route};
+use super::input::{Context, Departure};
+use super::refusals::Refusal;
+use super::sequence::Likeness;
+use super::source_frame::Delivery;
 use super::sources::{Exclusive, Sender, source_limit};
-use super::sync::SyncKey;
-use crate::protocol::{DropReason, Protocol, artnet, ddp, sacn};
+use super::sync::{Hold, SyncKey};
+use crate::protocol::{self, DropReason, Protocol, artnet, ddp, sacn};
 use crate::time::Nanos;
 
 /// A packet that wants an answer.
@@ -22,21 +24,46 @@ type Outcome<T = ()> = Result<T, DropReason>;
 
 const PLAIN_SYNC: Hold = Hold { address: 0, freeze: false };
 
+/// What a packet of levels says, in any protocol.
+#[derive(Clone, Copy)]
+struct Levels<'a> {
+    first: usize,
+    levels: &'a [u8],
+    sequence: Option<u8>,
+    sync: Option<Hold>,
+}
+
 impl Engine {
     pub fn handle_packet(&mut self, protocol: Protocol, from: IpAddr, bytes: &[u8], now: Nanos) -> Option<Request> {
         self.counters.received[protocol as usize] += 1;
         let outcome = match protocol {
             Protocol::Sacn => self.sacn(from, bytes, now).map(|()| None),
-            Protocol::Artnet => self.artnet(Sender { address: from, cid: None }, bytes, now),
-            Protocol::Ddp => self.ddp(Sender { address: from, cid: None }, bytes, now),
+            Protocol::Artnet => self.artnet(Sender::at(from), bytes, now),
+            Protocol::Ddp => self.ddp(from, bytes, now),
         };
-        outcome.inspect_err(|&reason| self.count_drop(protocol, reason)).ok().flatten()
+        outcome.inspect_err(|&reason| self.refuse(protocol, from, bytes, reason, now)).ok().flatten()
     }
 
     /// Counts a packet that the allow-lists kept from `handle_packet`.
-    pub fn count_refused(&mut self, protocol: Protocol) {
+    pub fn count_refused(&mut self, protocol: Protocol, from: IpAddr, bytes: &[u8], now: Nanos) {
         self.counters.received[protocol as usize] += 1;
-        self.count_drop(protocol, DropReason::NotAllowed);
+        self.refuse(protocol, from, bytes, DropReason::NotAllowed, now);
+    }
+
+    fn refuse(&mut self, protocol: Protocol, address: IpAddr, bytes: &[u8], reason: DropReason, now: Nanos) {
+        self.count_drop(protocol, reason);
+        if let Some((flaw, universe)) = protocol::flaw(protocol, bytes, reason) {
+            self.refusals.note(Refusal { protocol, address, universe, flaw }, now);
+        }
+    }
+
+    /// A packet out of sequence that brings nothing new is a duplicate, which needs no explaining.
+    fn drop_out_of_sequence(&mut self, protocol: Protocol, brings_news: bool) -> Outcome {
+        if brings_news {
+            return Err(DropReason::Sequence);
+        }
+        self.count_drop(protocol, DropReason::Sequence);
+        Ok(())
     }
 
     pub fn count_drop(&mut self, protocol: Protocol, reason: DropReason) {
@@ -44,11 +71,12 @@ impl Engine {
     }
 
     fn sacn(&mut self, address: IpAddr, bytes: &[u8], now: Nanos) -> Outcome {
-        let sender = |cid| Sender { address, cid: Some(cid) };
+        let sender = |cid| Sender { cid: Some(cid), ..Sender::at(address) };
         match sacn::parse(bytes)? {
             sacn::Packet::Data(data) => self.sacn_data(sender(data.cid), &data, now),
             sacn::Packet::Sync { cid, sequence, address } => {
-                self.sync(SyncKey { protocol: Protocol::Sacn, sender: sender(cid), address }, Some(sequence), now)
+                let sequence = self.settings.sacn_sequence.then_some(sequence);
+                self.sync(SyncKey { protocol: Protocol::Sacn, sender: sender(cid), address }, sequence, now)
             }
             sacn::Packet::Discovery(list) => {
                 self.directory.note_page(sender(list.cid), &list, now).then_some(()).ok_or(DropReason::SourceLimit)
@@ -81,11 +109,12 @@ impl Engine {
             None => unusable.map_or_else(|| self.admit(place, sender, 0, data.priority, now), Err)?,
         };
         let source = &mut self.universes[place].sources.list[index];
-        if !source.sequence.accept_sacn(data.sequence, now) {
-            return Err(DropReason::Sequence);
+        if self.settings.sacn_sequence && !source.accept_sacn(&sender, data, now) {
+            let brings_news = unusable.is_none() && source.likeness(&sender, data) == Likeness::Different;
+            return self.drop_out_of_sequence(Protocol::Sacn, brings_news);
         }
         if data.terminated {
-            self.remove_source(place, index, false, now);
+            self.remove_source(place, index, Departure::Ended, now);
             self.syncs.forget(&sender);
             return Ok(());
         }
@@ -103,8 +132,7 @@ impl Engine {
         let freeze = self.settings.sacn_freeze && !data.force_sync;
         let sync = (data.sync_address != 0).then_some(Hold { address: data.sync_address, freeze });
         self.groups_changed |= sync.is_some() && self.syncs.name(data.sync_address, now);
-        self.deliver(place, index, (0, data.slots), Some(data.sequence), sync, now);
-        Ok(())
+        self.deliver(place, index, Levels { first: 0, levels: data.slots, sequence: Some(data.sequence), sync }, now)
     }
 
     fn artnet(&mut self, sender: Sender, bytes: &[u8], now: Nanos) -> Outcome<Option<Request>> {
@@ -126,7 +154,7 @@ impl Engine {
         if self.universes[place].sources.exclusive == Exclusive::NextSender {
             while let Some(other) = self.universes[place].sources.list.iter().position(|source| source.sender != sender)
             {
-                self.remove_source(place, other, false, now);
+                self.remove_source(place, other, Departure::Ended, now);
             }
             self.universes[place].sources.exclusive = Exclusive::Held;
         }
@@ -139,59 +167,72 @@ impl Engine {
         };
         let source = &mut self.universes[place].sources.list[index];
         if self.settings.artnet_sequence && !source.sequence.accept_artnet(dmx.sequence, now) {
-            return Err(DropReason::Sequence);
+            let brings_news = !source.last_sent(dmx.levels);
+            return self.drop_out_of_sequence(Protocol::Artnet, brings_news);
         }
         source.priority = priority;
         // A port that merges two addresses ignores ArtSync.
         let sync = (!shared).then_some(PLAIN_SYNC);
-        self.deliver(place, index, (0, dmx.levels), Some(dmx.sequence).filter(|&number| number != 0), sync, now);
-        Ok(())
+        let sequence = Some(dmx.sequence).filter(|&number| number != 0);
+        self.deliver(place, index, Levels { first: 0, levels: dmx.levels, sequence, sync }, now)
     }
 
-    fn ddp(&mut self, sender: Sender, bytes: &[u8], now: Nanos) -> Outcome<Option<Request>> {
+    fn ddp(&mut self, address: IpAddr, bytes: &[u8], now: Nanos) -> Outcome<Option<Request>> {
         let data = match ddp::parse(bytes)? {
             ddp::Packet::Data(data) => data,
             ddp::Packet::Query { id } => return Ok(Some(Request::DdpQuery { id })),
         };
+        let sender = Sender { ddp_id: Some(data.id), ..Sender::at(address) };
         let outcome = if data.levels.is_empty() { Ok(()) } else { self.ddp_data(sender, &data, now) };
         // The push counts even on a block that is for nobody here.
         if data.push {
+            let for_all = data.id == ddp::ID_ALL || data.id == ddp::ID_DISPLAY && data.levels.is_empty();
+            let sender = if for_all { Sender::at(address) } else { sender };
             self.sync(SyncKey { protocol: Protocol::Ddp, sender, address: 0 }, None, now)?;
         }
         outcome.map(|()| None)
     }
 
+    /// Segments that name no id take the default one, and any that no other segment names.
     fn ddp_data(&mut self, sender: Sender, data: &ddp::Data<'_>, now: Nanos) -> Outcome {
-        let (first, priority) = (data.offset as usize, self.settings.ddp_priority);
-        let patched = self.place(Protocol::Ddp, 0).filter(|&place| {
-            let mut lanes =
-                self.universes[place].taps.iter().map(|tap| &self.chains.all[tap.chain].lanes[Protocol::Ddp as usize]);
-            lanes.any(|lane| lane.parts.get(0).iter().any(|span| span.take(first, data.levels).is_some()))
-        });
-        let known = self
-            .place(Protocol::Ddp, 0)
-            .and_then(|place| Some((place, self.universes[place].sources.find(&sender, 0)?)));
-        let (place, index) = match (known, patched) {
-            // Senders skip unchanged blocks, so any block shows that a known one is alive.
-            (Some(known), _) => known,
-            (None, Some(place)) => (place, self.admit(place, sender, 0, priority, now)?),
-            (None, None) => return self.ddp_stray(sender, data, now),
+        let named = self.place(Protocol::Ddp, data.id.into()).filter(|_| data.id != 0);
+        let unnamed = self.place(Protocol::Ddp, 0).filter(|_| named.is_none() || data.id == ddp::ID_DISPLAY);
+        let mut outcome = Err(DropReason::Unpatched);
+        let mut offer = |engine: &mut Self, place| match engine.ddp_block(place, sender, data, now) {
+            Err(DropReason::Unpatched) => {}
+            taken => outcome = outcome.or(taken),
         };
-        self.universes[place].sources.list[index].priority = priority;
-        self.deliver(
-            place,
-            index,
-            (first, data.levels),
-            Some(data.sequence).filter(|&number| number != 0),
-            Some(PLAIN_SYNC),
-            now,
-        );
-        patched.map_or_else(|| self.ddp_stray(sender, data, now), |_| Ok(()))
+        if data.id == ddp::ID_ALL {
+            let first = self.universes.partition_point(|universe| universe.protocol != Protocol::Ddp);
+            (first..self.universes.len()).for_each(|place| offer(self, place));
+        } else {
+            named.into_iter().chain(unnamed).for_each(|place| offer(self, place));
+        }
+        if outcome == Err(DropReason::Unpatched) {
+            let key = (Protocol::Ddp, data.id.into(), sender.address);
+            self.directory.note_stray(key, &[], data.offset as usize, data.levels, now);
+        }
+        outcome
     }
 
-    fn ddp_stray(&mut self, sender: Sender, data: &ddp::Data<'_>, now: Nanos) -> Outcome {
-        self.directory.note_stray((Protocol::Ddp, 0, sender.address), &[], data.offset as usize, data.levels, now);
-        Err(DropReason::Unpatched)
+    fn ddp_block(&mut self, place: usize, sender: Sender, data: &ddp::Data<'_>, now: Nanos) -> Outcome {
+        let block = Levels {
+            first: data.offset as usize,
+            levels: data.levels,
+            sequence: Some(data.sequence).filter(|&number| number != 0),
+            sync: Some(PLAIN_SYNC),
+        };
+        let (universe, priority) = (&self.universes[place], self.settings.ddp_priority);
+        let patched = universe.routes.iter().any(|route| block.reaches(route, &self.chains));
+        let index = match universe.sources.find(&sender, 0) {
+            // Senders skip unchanged blocks, so any block shows that a known one is alive.
+            Some(index) => index,
+            None if patched => self.admit(place, sender, 0, priority, now)?,
+            None => return Err(DropReason::Unpatched),
+        };
+        self.universes[place].sources.list[index].priority = priority;
+        self.deliver(place, index, block, now)?;
+        patched.then_some(()).ok_or(DropReason::Unpatched)
     }
 
     /// A full universe takes a new source only in place of one with a lower priority.
@@ -199,49 +240,41 @@ impl Engine {
         let protocol = self.universes[place].protocol;
         if self.universes[place].sources.list.len() == source_limit(protocol) {
             let weakest = self.universes[place].sources.weakest_below(priority).ok_or(DropReason::SourceLimit)?;
-            self.remove_source(place, weakest, false, now);
+            self.remove_source(place, weakest, Departure::Ended, now);
         }
-        self.sweep_at = self.sweep_at.min(now + self.settings.loss_timeout[protocol as usize]);
+        self.sweep_at = Nanos::earliest([self.sweep_at, Some(now + self.settings.loss_timeout[protocol as usize])]);
         let index = self.universes[place].sources.add(sender, physical, priority, now);
         self.merging_changed |= protocol == Protocol::Artnet && index == 1;
         Ok(index)
     }
 
-    fn deliver(
-        &mut self,
-        place: usize,
-        index: usize,
-        (first, levels): (usize, &[u8]),
-        sequence: Option<u8>,
-        sync: Option<Hold>,
-        now: Nanos,
-    ) {
+    fn deliver(&mut self, place: usize, index: usize, packet: Levels<'_>, now: Nanos) -> Outcome {
         let universe = &mut self.universes[place];
         let (protocol, source) = (universe.protocol, &mut universe.sources.list[index]);
-        source.hear(first, levels, now);
-        let (id, sender, priority, interval) = (source.id, source.sender, source.priority, source.interval);
+        source.hear(packet.first, packet.levels, now);
         let delivery = Delivery {
-            source: id,
-            sender,
+            source: source.id,
+            sender: source.sender,
             universe: universe.number,
-            first,
-            levels,
-            priority,
-            sequence,
-            sync,
-            interval,
+            first: packet.first,
+            levels: packet.levels,
+            priority: source.priority,
+            sequence: packet.sequence,
+            sync: packet.sync,
+            interval: source.interval,
         };
-        for tap in &universe.taps {
-            let spans = self.chains.all[tap.chain].lanes[protocol as usize].parts.get(tap.part);
-            if protocol != Protocol::Ddp || spans.iter().any(|span| span.take(first, levels).is_some()) {
-                let chain = self.chains.touch(tap.chain);
-                let around = Around { shown: &chain.shown, settings: &self.settings, syncs: &self.syncs };
-                chain.lanes[protocol as usize].deliver(tap.part, &delivery, &around, now);
+        let mut room = true;
+        for route in &universe.routes {
+            if protocol != Protocol::Ddp || packet.reaches(route, &self.chains) {
+                let chain = self.chains.touch(route.chain);
+                let context = Context { levels: &chain.levels, settings: &self.settings, syncs: &self.syncs };
+                room &= chain.inputs[protocol as usize].deliver(&route.spans, &delivery, &context, now);
             }
         }
         if universe.sources.unsettled {
-            self.sweep_at = self.sweep(place, now).min(self.sweep_at);
+            self.sweep_at = Nanos::earliest([self.sweep(place, now), self.sweep_at]);
         }
+        room.then_some(()).ok_or(DropReason::SourceLimit)
     }
 
     fn sync(&mut self, key: SyncKey, sequence: Option<u8>, now: Nanos) -> Outcome {
@@ -249,10 +282,19 @@ impl Engine {
             return Err(DropReason::Sequence);
         }
         for index in 0..self.chains.all.len() {
-            if self.chains.all[index].lanes[key.protocol as usize].sync(&key, &self.settings, now) {
+            if self.chains.all[index].inputs[key.protocol as usize].sync(&key, &self.settings, now) {
                 self.chains.touch(index);
             }
         }
         Ok(())
+    }
+}
+
+impl Levels<'_> {
+    /// Whether a DDP block has a channel for the route's chain.
+    fn reaches(&self, route: &Route, chains: &Chains) -> bool {
+        let spans = &chains.all[route.chain].inputs[Protocol::Ddp as usize].spans;
+        let near = self.first < route.channels.end && route.channels.start < self.first + self.levels.len();
+        near && route.spans.iter().any(|&span| spans[span].take(self.first, self.levels).is_some())
     }
 }

@@ -5,8 +5,9 @@ use std::net::IpAddr;
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use super::chain::Showing;
 use super::engine::{Counters, Engine, Universe};
+use super::refusals::Refusal;
+use super::segment_report::SegmentInput;
 use super::sources::Source;
 use crate::protocol::{Protocol, UNIVERSE_SIZE};
 use crate::text::read_field;
@@ -19,23 +20,23 @@ pub struct Report {
     pub universes: Vec<UniverseReport>,
     pub unpatched: Vec<Unpatched>,
     pub announced: Vec<AnnouncedSource>,
+    /// Each with its number of packets, the most first.
+    pub refusals: Vec<(Refusal, u32)>,
 }
 
 #[derive(Clone, Debug)]
 pub struct ChainInput {
     pub name: String,
-    pub showing: Showing,
-    /// Of a dimmer, its value.
-    pub first_level: u8,
-    pub waiting_for_sync: bool,
+    pub segments: Vec<SegmentInput>,
     pub frames_per_second: f32,
 }
 
-/// A patched universe. All of DDP is listed as one entry with no number.
+/// A patched universe. DDP has no numbers: it is one entry, and one more for each id that the patch names.
 #[derive(Clone, Debug, Serialize, ToSchema)]
 pub struct UniverseReport {
     pub protocol: Protocol,
     pub universe: Option<u16>,
+    pub ddp_id: Option<u8>,
     pub sources: Vec<SourceReport>,
 }
 
@@ -48,13 +49,14 @@ pub struct SourceReport {
     #[schema(value_type = Option<String>)]
     #[serde(serialize_with = "cid_text")]
     pub cid: Option<[u8; 16]>,
+    pub ddp_id: Option<u8>,
     pub priority: u8,
     pub per_address_priority: bool,
     pub packets_per_second: f32,
     /// Since its last levels.
     pub age_seconds: f64,
     pub sequence_gaps: u64,
-    /// Whether its levels reach a chain.
+    /// Whether its levels reach a segment.
     pub winning: bool,
 }
 
@@ -67,6 +69,7 @@ fn cid_text<S: serde::Serializer>(cid: &Option<[u8; 16]>, to: S) -> Result<S::Ok
 pub struct Unpatched {
     pub protocol: Protocol,
     pub universe: Option<u16>,
+    pub ddp_id: Option<u8>,
     pub first_channel: u64,
     pub last_channel: u64,
     pub name: String,
@@ -85,24 +88,40 @@ pub struct AnnouncedSource {
     pub universes: Vec<u16>,
 }
 
+impl Report {
+    /// A patched universe of sACN or Art-Net.
+    pub fn universe(&self, protocol: Protocol, number: u16) -> Option<&UniverseReport> {
+        let place =
+            self.universes.binary_search_by_key(&(protocol, Some(number)), |each| (each.protocol, each.universe));
+        place.ok().map(|place| &self.universes[place])
+    }
+}
+
+type Hidden<'a> = &'a dyn Fn(usize, usize) -> bool;
+
 impl Engine {
-    pub fn report(&self, now: Nanos) -> Report {
+    /// `hidden` says whether something outranks live data on a chain's segment.
+    pub fn report(&self, hidden: Hidden<'_>, now: Nanos) -> Report {
         let chains = self.chains.all.iter().map(|chain| ChainInput {
             name: chain.patch.name.clone(),
-            showing: chain.showing(),
-            first_level: chain.shown[0],
-
-            waiting_for_sync: chain.lanes.iter().any(|lane| lane.is_waiting_for_sync(now)),
+            segments: (0..chain.segments.len()).map(|segment| self.report_segment(chain, segment, now)).collect(),
             frames_per_second: chain.rate.hertz(now),
         });
         let universes = self.universes.iter().map(|universe| UniverseReport {
             protocol: universe.protocol,
             universe: universe.protocol.numbered(universe.number),
-            sources: universe.sources.list.iter().map(|source| self.report_source(universe, source, now)).collect(),
+            ddp_id: universe.protocol.ddp_id(universe.number),
+            sources: universe
+                .sources
+                .list
+                .iter()
+                .map(|source| self.report_source(universe, source, hidden, now))
+                .collect(),
         });
         let unpatched = self.directory.strays(now).map(|(&(protocol, universe, address), stray)| Unpatched {
             protocol,
             universe: protocol.numbered(universe),
+            ddp_id: protocol.ddp_id(universe),
             first_channel: stray.channels.start as u64 + 1,
             last_channel: stray.channels.end as u64,
             name: read_field(&stray.name),
@@ -111,7 +130,7 @@ impl Engine {
             age_seconds: (now - stray.heard).seconds(),
         });
         let mut unpatched: Vec<Unpatched> = unpatched.collect();
-        unpatched.sort_by_key(|stray| (stray.protocol, stray.universe, stray.address));
+        unpatched.sort_by_key(|stray| (stray.protocol, stray.universe, stray.ddp_id, stray.address));
         let counters = self.counters.clone();
         Report {
             counters,
@@ -119,30 +138,36 @@ impl Engine {
             universes: universes.collect(),
             unpatched,
             announced: self.announced(now),
+            refusals: self.refusals.recent(now),
         }
     }
 
-    fn report_source(&self, universe: &Universe, source: &Source, now: Nanos) -> SourceReport {
+    fn report_source(&self, universe: &Universe, source: &Source, hidden: Hidden<'_>, now: Nanos) -> SourceReport {
         SourceReport {
             name: read_field(&source.name),
             address: source.sender.address,
             cid: source.sender.cid,
+            ddp_id: source.sender.ddp_id,
             priority: source.priority,
             per_address_priority: source.priorities_heard.is_some(),
             packets_per_second: source.rate.hertz(now),
             age_seconds: (now - source.heard).seconds(),
             sequence_gaps: source.sequence.gaps,
-            winning: self.wins(universe, source),
+            winning: self.wins(universe, source, hidden),
         }
     }
 
-    fn wins(&self, universe: &Universe, source: &Source) -> bool {
-        universe.taps.iter().any(|tap| {
-            let chain = &self.chains.all[tap.chain];
-            let lane = &chain.lanes[universe.protocol as usize];
-            chain.showing() != Showing::Test
-                && chain.visible().iter().any(|entry| entry.0 == universe.protocol)
-                && lane.seat_of(tap.part, source.id).is_some_and(|seat| lane.counts(seat, tap.part, &self.settings))
+    fn wins(&self, universe: &Universe, source: &Source, hidden: Hidden<'_>) -> bool {
+        universe.routes.iter().any(|route| {
+            let chain = &self.chains.all[route.chain];
+            let input = &chain.inputs[universe.protocol as usize];
+            let Some(frame) = input.frame_of(&route.spans, source.id) else { return false };
+            route.spans.iter().any(|&span| {
+                let segment = input.segment_of(span);
+                !hidden(route.chain, segment)
+                    && chain.winner(segment) == Some(universe.protocol)
+                    && input.counts(&input.frames[frame], span, &self.settings)
+            })
         })
     }
 
@@ -158,16 +183,23 @@ impl Engine {
     }
 
     /// The levels that each source last sent to a universe, patched or not, and whether that source is winning.
-    pub fn levels(&self, protocol: Protocol, number: u16, now: Nanos) -> Vec<(IpAddr, bool, [u8; UNIVERSE_SIZE])> {
+    pub fn levels(
+        &self,
+        protocol: Protocol,
+        number: u16,
+        hidden: Hidden<'_>,
+        now: Nanos,
+    ) -> Vec<(IpAddr, bool, [u8; UNIVERSE_SIZE])> {
         let universe = self.place(protocol, number).map(|place| &self.universes[place]);
         let patched = universe.into_iter().flat_map(|universe| {
             universe
                 .sources
                 .list
                 .iter()
-                .map(|source| (source.sender.address, self.wins(universe, source), source.levels))
+                .map(|source| (source.sender.address, self.wins(universe, source, hidden), source.levels))
         });
-        let strays = self.directory.strays(now).filter(|(key, _)| (key.0, key.1) == (protocol, number));
+        let any_id = (protocol, number) == (Protocol::Ddp, 0);
+        let strays = self.directory.strays(now).filter(|(key, _)| key.0 == protocol && (any_id || key.1 == number));
         patched.chain(strays.map(|(key, stray)| (key.2, false, stray.levels))).collect()
     }
 

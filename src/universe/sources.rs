@@ -2,8 +2,8 @@
 
 use std::net::IpAddr;
 
-use super::sequence::Sequence;
-use crate::protocol::sacn::Cid;
+use super::sequence::{Likeness, Sequence};
+use crate::protocol::sacn::{self, Cid};
 use crate::protocol::{Protocol, UNIVERSE_SIZE};
 use crate::time::{Nanos, Rate};
 
@@ -12,13 +12,19 @@ use crate::time::{Nanos, Rate};
 pub struct Sender {
     pub address: IpAddr,
     pub cid: Option<Cid>,
+    /// LedFx tells its devices on one node apart only by this.
+    pub ddp_id: Option<u8>,
 }
 
 impl Sender {
+    pub fn at(address: IpAddr) -> Self {
+        Self { address, cid: None, ddp_id: None }
+    }
+
     /// A source that sends over IPv4 and IPv6 at once is one source (E1.31 9.1).
     pub fn is(&self, other: &Self) -> bool {
         let twin = self.cid.is_some() && self.address.is_ipv4() != other.address.is_ipv4();
-        self.cid == other.cid && (self.address == other.address || twin)
+        self.cid == other.cid && self.ddp_id == other.ddp_id && (self.address == other.address || twin)
     }
 }
 
@@ -30,7 +36,7 @@ pub const fn source_limit(protocol: Protocol) -> usize {
     match protocol {
         Protocol::Sacn => 8,
         Protocol::Artnet => 2,
-        Protocol::Ddp => 4,
+        Protocol::Ddp => 32,
     }
 }
 
@@ -42,8 +48,10 @@ pub struct Source {
     pub sequence: Sequence,
     /// When levels last came, and the time before that which they took to come.
     pub heard: Nanos,
-    pub interval: Nanos,
+    pub interval: Option<Nanos>,
     pub priorities_heard: Option<Nanos>,
+    /// When channel 511 or 512 was last above zero. A sender that only pads its universes leaves them at zero.
+    lit_past_510: Option<Nanos>,
     pub rate: Rate,
     pub name: [u8; 64],
     pub levels: [u8; UNIVERSE_SIZE],
@@ -52,7 +60,7 @@ pub struct Source {
 impl Source {
     pub fn hear(&mut self, first: usize, levels: &[u8], now: Nanos) {
         if now > self.heard {
-            self.interval = now - self.heard;
+            self.interval = Some(now - self.heard);
         }
         self.heard = now;
         self.rate.tick(now);
@@ -60,6 +68,36 @@ impl Source {
             let count = kept.len().min(levels.len());
             kept[..count].copy_from_slice(&levels[..count]);
         }
+        if self.levels[510..] != [0, 0] {
+            self.lit_past_510 = Some(now);
+        }
+    }
+
+    /// Whether a universe's levels are those that it last sent.
+    pub fn last_sent(&self, levels: &[u8]) -> bool {
+        self.levels.starts_with(levels)
+    }
+
+    pub fn likeness(&self, from: &Sender, data: &sacn::Data<'_>) -> Likeness {
+        let is_levels = data.start_code == sacn::LEVELS && !data.terminated;
+        if from.address != self.sender.address {
+            Likeness::Twin
+        } else if is_levels && data.priority == self.priority && self.last_sent(data.slots) {
+            Likeness::Same
+        } else {
+            Likeness::Different
+        }
+    }
+
+    pub fn accept_sacn(&mut self, from: &Sender, data: &sacn::Data<'_>, now: Nanos) -> bool {
+        let mut sequence = self.sequence;
+        let accepted = sequence.accept_sacn(data.sequence, || self.likeness(from, data), now);
+        self.sequence = sequence;
+        accepted
+    }
+
+    pub fn lights_past_510(&self, now: Nanos) -> bool {
+        self.lit_past_510.is_some_and(|at| now - at < Nanos::millis(60_000))
     }
 }
 
@@ -104,9 +142,10 @@ impl Sources {
             priority,
             sequence: Sequence::default(),
             heard: now,
-            interval: Nanos::NEVER,
+            interval: None,
+            lit_past_510: None,
             priorities_heard: None,
-            rate: Rate::starting(now),
+            rate: Rate::default(),
             name: [0; 64],
             levels: [0; UNIVERSE_SIZE],
         });
@@ -125,8 +164,8 @@ impl Sources {
         lost.filter(|_| !self.unsettled)
     }
 
-    pub fn deadline(&self, timeout: Nanos, now: Nanos) -> Nanos {
+    pub fn deadline(&self, timeout: Nanos, now: Nanos) -> Option<Nanos> {
         let moments = self.list.iter().flat_map(|source| [Some(source.heard), source.priorities_heard]).flatten();
-        moments.map(|heard| heard + timeout).filter(|&due| due > now).min().unwrap_or(Nanos::NEVER)
+        moments.map(|heard| heard + timeout).filter(|&due| due > now).min()
     }
 }

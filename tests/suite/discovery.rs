@@ -136,6 +136,16 @@ fn the_sender_allow_list_keeps_others_out_and_says_so() {
 }
 
 #[test]
+fn a_denied_sender_is_shut_out_and_can_be_let_in_again() {
+    let server = Server::start(&format!("input.deny = ['127.0.0.9', '127.0.0.7']\n{}", chain("ddp = {}")));
+    server.send_from("127.0.0.9", ddp(0, &[9, 9, 9]));
+    let edits = || server.status()["chains"][0]["problems"][0]["remedies"][0]["edits"].take();
+    eventually(edits, json!([{ "path": "/input/deny", "value": ["127.0.0.7"] }]));
+    server.send(ddp(0, &[1, 2, 3]));
+    server.shows("c", json!([[1, 2, 3]]));
+}
+
+#[test]
 fn the_interface_allow_list_keeps_others_out_and_a_missing_interface_is_reported() {
     let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join("pixeld.toml"), LOOPBACK.replace("'lo'", "'absent0'") + &chain("ddp = {}"))
@@ -155,5 +165,5 @@ fn a_dark_chain_names_data_for_another_universe_and_a_source_that_outranks() {
     says("127.0.0.1 is sending sACN universe 2, but this chain listens to sACN universe 1");
     server.send(sacn(1, &[0; 3]).priority(200));
     server.send(sacn(1, &[9; 3]).cid(2).name(b"show"));
-    says("sends black at priority 200 and sACN from show (127.0.0.1) (priority 100) is outranked");
+    says("sends black, and sACN from show (127.0.0.1) (priority 100) is outranked by desk (127.0.0.1) (priority 200)");
 }

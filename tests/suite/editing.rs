@@ -7,7 +7,6 @@ use serde_json::{Value, json};
 
 use crate::support::packets::*;
 use crate::support::process::{Reply, Server};
-use crate::support::stage::{Stage, engine};
 use crate::support::{chain, eventually};
 
 pub fn put(server: &Server, tag: &str, patch: &Value) -> Reply {
@@ -27,15 +26,12 @@ pub fn edit(server: &Server, change: impl FnOnce(&mut Value)) -> Reply {
 }
 
 #[test]
-fn a_new_patch_takes_over_a_frame_that_is_half_received() {
-    let kept = chain("pixels = 2; format = 'w'; sacn = { universe = 1, universe_size = 1 }");
-    let mut stage = Stage::new(&kept);
-    stage.send(sacn(1, &[7]));
-    let mut next = engine(&(chain("name = 'new'; sacn = { universe = 2 }") + &kept));
-    next.succeed(&mut stage.engine, stage.now);
-    stage.engine = next;
-    stage.send(sacn(2, &[8, 9, 10]));
-    assert_eq!((stage.history_of(1), stage.history_of(0)), (vec![vec![7, 8]], vec![vec![8, 9, 10]]));
+fn a_frame_timeout_is_written_only_while_it_is_not_the_default() {
+    let server = Server::start(&chain("ddp = {}"));
+    for millis in [20, 8] {
+        edit(&server, |patch| patch["input"]["frame_timeout_ms"] = json!(millis));
+        assert_eq!(server.read("pixeld.toml").contains("frame_timeout_ms"), millis != 8);
+    }
 }
 
 #[test]

@@ -4,7 +4,6 @@ use serde_json::json;
 
 use crate::support::packets::*;
 use crate::support::process::Server;
-use crate::support::stage::Stage;
 use crate::support::{chain, eventually, segment};
 
 #[test]
@@ -19,11 +18,21 @@ fn segments_follow_on_from_the_chains_address_unless_they_have_their_own() {
 }
 
 #[test]
-fn two_segments_in_one_universe_close_as_one_frame() {
-    let patch = chain("pixels = 2; format = 'w'")
-        + &segment("pixels = 1; sacn = { universe = 1, channel = 3 }")
-        + &segment("pixels = 1; sacn = { universe = 1 }");
-    assert_eq!(Stage::new(&patch).send(sacn(1, &[1, 2, 3])).history(), [[3, 1]]);
+fn the_status_a_test_and_the_pixels_route_know_each_segment() {
+    let patch =
+        chain("pixels = 3; ddp = {}") + &segment("name = 'star'; pixels = 1") + &segment("nulls = 1; pixels = 2");
+    let server = Server::start(&patch);
+    server.send(ddp(0, &[7; 3]).push());
+    let test = |name| server.json("PUT", "/api/v1/test", &json!({ "pattern": "pixel", "segments": [name] })).status;
+    assert_eq!([test("moon"), test("c 2")], [422, 200]);
+    server.shows("c", json!([[7, 7, 7], [0, 0, 0], [255, 255, 255], [0, 0, 0]]));
+
+    let own = server.get("/api/v1/chains/c/pixels?segment=c%202").json();
+    assert_eq!(own["pixels"], json!([[255, 255, 255], [0, 0, 0]]));
+    assert_eq!(own["segments"][1], json!({ "name": "c 2", "first_led": 3, "leds": 2 }));
+    assert_eq!(server.get("/api/v1/chains/c/pixels?segment=moon").status, 404);
+    let segments = server.status()["chains"][0]["segments"].take();
+    assert_eq!([&segments[0]["state"], &segments[1]["state"], &segments[0]["name"]], ["live", "test", "star"]);
 }
 
 #[test]

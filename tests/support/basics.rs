@@ -78,3 +78,7 @@ pub fn fseq_frames(bytes: Vec<u8>) -> Result<Vec<Vec<u8>>, FseqError> {
     reader.check_end()?;
     (0..reader.header.frames).map(|number| fseq_frame(&mut reader, number)).collect()
 }
+
+pub const fn host(number: u8) -> std::net::IpAddr {
+    std::net::IpAddr::V4(std::net::Ipv4Addr::new(10, 0, 0, number))
+}

@@ -6,7 +6,6 @@ pub mod chips;
 pub mod fseq;
 pub mod packets;
 pub mod process;
-pub mod stage;
 pub mod xlights;
 
 pub use basics::*;

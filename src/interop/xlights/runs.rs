@@ -163,8 +163,10 @@ fn address(
     segment.show_channel = from_1(channels.start)?;
     match (first.protocol, universe) {
         (Some(Protocol::Ddp), _) => {
-            segment.ddp =
-                Some(DdpAddress { channel: if first.keeps_channel_numbers { segment.show_channel } else { channel } })
+            segment.ddp = Some(DdpAddress {
+                channel: if first.keeps_channel_numbers { segment.show_channel } else { channel },
+                id: None,
+            })
         }
         (Some(Protocol::Sacn), Ok(universe)) => {
             segment.sacn = Some(SacnAddress { universe, channel, universe_size, sync_universe: show.sync_universe })

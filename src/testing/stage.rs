@@ -1,48 +1,55 @@
-//! The engine on a virtual clock.
+//! The engine and the mixer on a virtual clock.
 
 use std::collections::HashMap;
 use std::net::IpAddr;
 
-use pixeld::protocol::{DropReason, Protocol};
-use pixeld::time::Nanos;
-use pixeld::universe::{Engine, Report};
+use crate::config::Checked;
+use crate::mix::{Layer, Mixer};
+use crate::protocol::{DropReason, Protocol};
+use crate::time::Nanos;
+use crate::universe::{Engine, Report};
 
+pub use super::host;
 use super::packets::Packet;
 
 pub const DESK: IpAddr = host(1);
 pub const BACKUP: IpAddr = host(2);
 
-pub const fn host(number: u8) -> IpAddr {
-    IpAddr::V4(std::net::Ipv4Addr::new(10, 0, 0, number))
-}
-
-pub fn engine(toml: &str) -> Engine {
-    Engine::new(super::checked(toml).engine_patch())
+/// A chain of props that are one channel each, from the chain's settings and each prop's.
+pub fn props(chain: &str, each: &[&str]) -> String {
+    let segments: String = each.iter().map(|own| super::segment(&format!("pixels = 1; {own}"))).collect();
+    super::chain(&format!("format = 'w'; pixels = {}; {chain}", each.len())) + &segments
 }
 
 #[derive(Clone, Debug)]
 pub struct Shown {
     pub chain: usize,
     pub channels: Vec<u8>,
-    pub level: u16,
+    pub levels: Vec<u16>,
     pub at: Nanos,
 }
 
 pub struct Stage {
+    pub checked: Checked,
     pub engine: Engine,
+    pub mixer: Mixer,
     pub now: Nanos,
     pub shown: Vec<Shown>,
-    deadline: Nanos,
+    deadline: Option<Nanos>,
     sequences: HashMap<(IpAddr, Vec<u8>), u8>,
 }
 
 impl Stage {
     pub fn new(toml: &str) -> Self {
+        let checked = super::checked(toml);
+        let engine = checked.engine();
         Self {
-            engine: engine(toml),
+            mixer: checked.mixer(&engine),
+            checked,
+            engine,
             now: Nanos::SECOND,
             shown: Vec::new(),
-            deadline: Nanos::NEVER,
+            deadline: None,
             sequences: HashMap::new(),
         }
     }
@@ -54,9 +61,31 @@ impl Stage {
 
     pub fn poll(&mut self) {
         let at = self.now;
-        self.deadline = self.engine.poll_frames(at, |chain, frame| {
-            self.shown.push(Shown { chain, channels: frame.channels.to_vec(), level: frame.level, at });
+        self.deadline = self.mixer.poll(&mut self.engine, at, |chain, picture, _| {
+            let patch = &self.checked.chains[chain].input;
+            let mut shown =
+                Shown { chain, channels: vec![0; patch.channels], levels: vec![0; patch.segments.len()], at };
+            picture.draw(&mut shown.channels, &mut shown.levels);
+            self.shown.push(shown);
         });
+    }
+
+    pub fn repatch(&mut self, toml: &str) -> &mut Self {
+        let mut next = Self::new(toml);
+        let forebears = next.engine.succeed(&mut self.engine, self.now);
+        next.mixer.succeed(&mut self.mixer, &next.engine, &forebears, self.now);
+        (self.checked, self.engine, self.mixer) = (next.checked, next.engine, next.mixer);
+        self.poll();
+        self
+    }
+
+    /// Plays one level on every segment of the first chain.
+    pub fn play(&mut self, level: u8) -> &mut Self {
+        for segment in 0..self.checked.chains[0].input.segments.len() {
+            self.mixer.offer(Layer::Playback, 0, segment, |channels| channels.fill(level));
+        }
+        self.poll();
+        self
     }
 
     /// Sends the bytes as they are.
@@ -83,11 +112,11 @@ impl Stage {
 
     pub fn wait_micros(&mut self, micros: u64) -> &mut Self {
         let end = self.now + Nanos::micros(micros);
-        while self.deadline <= end {
-            self.now = self.now.max(self.deadline);
+        while let Some(due) = self.deadline.filter(|&due| due <= end) {
+            self.now = self.now.max(due);
             self.engine.handle_timeout(self.now);
             self.poll();
-            assert!(self.deadline > self.now, "a timer did not advance");
+            assert!(self.deadline.is_none_or(|due| due > self.now), "a timer did not advance");
         }
         self.now = end;
         self
@@ -113,8 +142,13 @@ impl Stage {
         self.history().pop().unwrap_or_default()
     }
 
+    /// What scaled each segment of the last frame.
+    pub fn levels(&self) -> Vec<u16> {
+        self.shown.last().map_or(Vec::new(), |shown| shown.levels.clone())
+    }
+
     pub fn report(&self) -> Report {
-        self.engine.report(self.now)
+        self.engine.report(&|chain, segment| self.mixer.hides_live(chain, segment), self.now)
     }
 
     pub fn dropped(&self, protocol: Protocol, reason: DropReason) -> u64 {

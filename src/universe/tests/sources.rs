@@ -1,10 +1,10 @@
 //! Who is a source, and which of its packets count.
 
-use pixeld::protocol::DropReason::*;
-use pixeld::protocol::Protocol::{Artnet, Sacn};
+use crate::protocol::DropReason::*;
+use crate::protocol::Protocol::{Artnet, Sacn};
 
-use crate::support::packets::*;
-use crate::support::stage::{BACKUP, DESK, Stage, host};
+use crate::testing::packets::*;
+use crate::testing::stage::{BACKUP, DESK, Stage, host};
 
 fn stage() -> Stage {
     Stage::chain("sacn = { universe = 1 }; artnet = { universe = 1 }")
@@ -13,12 +13,34 @@ fn stage() -> Stage {
 #[test]
 fn sacn_drops_a_packet_up_to_19_behind_and_follows_wrap_and_restart() {
     let mut stage = stage();
-    for (level, number) in (1..).zip([254, 255, 0, 0, 237, 236, 237]) {
+    for (level, number) in (1..).zip([253, 255, 0, 254, 237, 236, 237]) {
         stage.raw(DESK, sacn(1, &[level]).sequence(number)).wait(25);
     }
     stage.wait(1000).raw(DESK, sacn(1, &[8]).sequence(230));
     assert_eq!(stage.history().concat(), [1, 2, 3, 6, 7, 8]);
     assert_eq!(stage.dropped(Sacn, Sequence), 2);
+}
+
+#[test]
+fn an_sacn_number_that_never_moves_or_starts_again_drops_no_changed_levels() {
+    for numbers in [&[0][..], &[77], &[0, 1, 2], &[1, 2, 3, 4, 5, 6, 7], &[200, 201]] {
+        let mut stage = stage();
+        for (level, &number) in (1..=50).zip(numbers.iter().cycle()) {
+            stage.raw(DESK, sacn(1, &[level]).sequence(number)).wait(25);
+        }
+        assert_eq!(stage.history().concat(), (1..=50).collect::<Vec<_>>(), "{numbers:?}");
+    }
+}
+
+#[test]
+fn a_late_sacn_packet_is_not_taken_for_a_restart_unless_the_check_is_off() {
+    for (setting, shown) in [("", &[1, 2, 4][..]), ("[sacn]; check_sequence = false", &[1, 2, 3, 4])] {
+        let mut stage = Stage::chain(&format!("sacn = {{ universe = 1 }}; {setting}"));
+        for (level, number) in (1..).zip([0, 2, 1, 3]) {
+            stage.raw(DESK, sacn(1, &[level]).sequence(number)).wait(25);
+        }
+        assert_eq!(stage.history().concat(), shown);
+    }
 }
 
 #[test]
@@ -123,7 +145,7 @@ fn the_report_gives_each_sources_name_rate_age_gaps_and_who_wins() {
     );
     assert_eq!(
         (main.packets_per_second.round(), main.winning, backup.winning, backup.priority),
-        (41.0, true, false, 90)
+        (40.0, true, false, 90)
     );
     assert_eq!(
         (report.unpatched[0].protocol, report.unpatched[0].universe, report.unpatched[0].last_channel),

@@ -1,11 +1,11 @@
 //! From addresses to a chain's channels.
 
-use pixeld::output::{Board, Model};
-use pixeld::plan::Plan;
+use crate::output::{Board, Model};
+use crate::plan::Plan;
 
-use crate::support::packets::*;
-use crate::support::stage::Stage;
-use crate::support::{chain, checked};
+use crate::testing::packets::*;
+use crate::testing::stage::Stage;
+use crate::testing::{chain, checked};
 
 #[test]
 fn a_universe_holds_whole_pixels_unless_its_size_is_given() {

@@ -1,11 +1,7 @@
 //! Who wins, within a protocol and between them.
 
-use pixeld::look::{Pattern, Test, Tester};
-use pixeld::time::Nanos;
-
-use crate::support::packets::*;
-use crate::support::stage::{BACKUP, Stage, host};
-use crate::support::{chain, checked};
+use crate::testing::packets::*;
+use crate::testing::stage::{BACKUP, Stage, host};
 
 const ALL: &str = "sacn = { universe = 1 }; artnet = { universe = 1 }; ddp = {}";
 
@@ -144,28 +140,4 @@ fn artnet_and_ddp_priorities_are_settable() {
     let mut stage = stage("[artnet]; priority = 150; [ddp]; priority = 160");
     stage.send(sacn(1, &[1; 3]).priority(149)).send(art_dmx(1, &[2; 3])).send(ddp(0, &[3; 3]));
     assert_eq!(stage.history(), [[1; 3], [2; 3], [3; 3]]);
-}
-
-#[test]
-fn a_test_ranks_above_live_data_and_ends_by_itself() {
-    let (mut stage, mut tester) = (Stage::new(&chain(ALL)), Tester::default());
-    let chains = checked(&chain(ALL)).chains;
-    tester.set(Some(Test { seconds: 1.0, ..Test::of(Pattern::Solid) }), stage.now);
-    let due = tester.poll(&mut stage.engine, chains.iter(), stage.now);
-    assert_eq!(due, stage.now + Nanos::SECOND);
-    stage.send(sacn(1, &[1, 2, 3]).priority(200)).wait(1000);
-    assert_eq!(tester.poll(&mut stage.engine, chains.iter(), due), Nanos::NEVER);
-    stage.poll();
-    assert_eq!(stage.history(), [[255; 3], [1, 2, 3]]);
-}
-
-#[test]
-fn playback_ranks_below_live_data_and_gets_the_chain_back() {
-    let mut stage = stage("");
-    stage.engine.play(0, Some(&mut |channels| channels.fill(1)));
-    stage.poll();
-    stage.send(sacn(1, &[2; 3]).priority(0)).engine.play(0, Some(&mut |channels| channels.fill(3)));
-    stage.wait(2600).engine.play(0, None);
-    stage.poll();
-    assert_eq!(stage.history(), [[1; 3], [2; 3], [3; 3], [0; 3]]);
 }

@@ -1,12 +1,12 @@
 //! The parsers, against literal packets and the two protocol crates.
 
-use pixeld::protocol::DropReason::*;
-use pixeld::protocol::{self, Protocol};
+use crate::protocol::DropReason::*;
+use crate::protocol::{self, Protocol};
 use proptest::prelude::*;
 
-use crate::support::packets::*;
-use crate::support::stage::{DESK, Stage};
-use crate::support::{hex, seeded};
+use crate::testing::packets::*;
+use crate::testing::stage::{DESK, Stage};
+use crate::testing::{hex, seeded};
 
 fn stage() -> Stage {
     Stage::chain("pixels = 3; sacn = { universe = 1 }; artnet = { universe = 0 }; ddp = {}")
@@ -115,4 +115,12 @@ proptest! {
         stage.raw(DESK, packet).wait(11_000).send(sacn(1, &[7, 7, 7]));
         prop_assert_eq!(stage.showing(), [7, 7, 7]);
     }
+}
+
+#[test]
+fn a_poll_of_version_0_is_a_poll() {
+    assert!(matches!(
+        protocol::artnet::parse(&art_poll().with(10, &[0, 0]).bytes),
+        Ok(protocol::artnet::Packet::Poll(_))
+    ));
 }

@@ -1,8 +1,9 @@
 //! Holding data for sACN sync, ArtSync and DDP push.
 
-use crate::support::chain;
-use crate::support::packets::*;
-use crate::support::stage::{BACKUP, DESK, Stage};
+use crate::testing::chain;
+use crate::testing::packets::*;
+use crate::testing::stage::{BACKUP, DESK, Stage};
+use crate::universe::SyncHealth;
 
 fn stage(more: &str) -> Stage {
     Stage::chain(&format!("sacn = {{ universe = 1 }}; artnet = {{ universe = 1 }}; ddp = {{}}; {more}"))
@@ -25,7 +26,7 @@ fn data_is_held_only_once_its_senders_sync_has_been_seen() {
         let mut stage = stage("");
         stage.send(data(1)).from(BACKUP, sync.clone()).send(data(2)).send(sync.clone()).send(data(3)).send(data(4));
         assert_eq!(stage.wait(1000).from(BACKUP, sync.clone()).history().concat(), [1, 2]);
-        assert!(stage.report().chains[0].waiting_for_sync);
+        assert_eq!(stage.report().chains[0].segments[0].sources[0].sync, SyncHealth::Stalled);
         assert_eq!(stage.send(sync).history().concat(), [1, 2, 4]);
     }
 }
@@ -98,4 +99,21 @@ fn a_push_on_another_chains_block_or_nobodys_releases_every_chain() {
         stage.shown.iter().map(|shown| (shown.chain, shown.at.0 / 1_000_000)).collect::<Vec<_>>(),
         [(0, 1100), (1, 1100), (0, 1200), (1, 1200)]
     );
+}
+
+#[test]
+fn sync_can_be_ignored() {
+    for (data, sync, _) in kinds() {
+        let mut stage = stage(&format!("[{}]; ignore_sync = true", sync.protocol));
+        assert_eq!(stage.send(data(1)).send(sync).wait(25).send(data(2)).history().concat(), [1, 2]);
+    }
+}
+
+#[test]
+fn sync_whose_number_never_moves_releases_every_frame() {
+    let mut stage = stage("");
+    for level in 1..=20 {
+        stage.raw(DESK, sacn(1, &[level]).sync_address(50)).raw(DESK, sacn_sync(50)).wait(25);
+    }
+    assert_eq!(stage.history().concat(), (1..=20).collect::<Vec<_>>());
 }

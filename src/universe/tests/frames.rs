@@ -2,9 +2,9 @@
 
 use proptest::prelude::*;
 
-use crate::support::packets::*;
-use crate::support::stage::{BACKUP, Stage};
-use crate::support::{chain, seeded};
+use crate::testing::packets::*;
+use crate::testing::stage::{BACKUP, Stage};
+use crate::testing::{chain, seeded};
 
 /// Three universes of one channel each.
 fn three() -> Stage {

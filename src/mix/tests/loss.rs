@@ -1,8 +1,8 @@
 //! What shows when sources go.
 
-use crate::support::chain;
-use crate::support::packets::*;
-use crate::support::stage::{BACKUP, Stage};
+use crate::testing::chain;
+use crate::testing::packets::*;
+use crate::testing::stage::{BACKUP, Stage};
 
 fn stage(more: &str) -> Stage {
     Stage::chain(&format!("sacn = {{ universe = 1 }}; artnet = {{ universe = 1 }}; ddp = {{}}; {more}"))
@@ -36,10 +36,10 @@ fn hold_keeps_the_last_frame_and_colour_replaces_it() {
 fn a_fade_falls_evenly_to_black_and_yields_to_new_data() {
     let mut stage = stage("on_loss = 'fade'; fade_time = 1");
     stage.send(sacn(1, &[9])).wait(3000);
-    assert_eq!((stage.showing(), stage.shown.last().unwrap().level), (vec![9], 32767));
-    assert!(stage.shown.len() > 20 && stage.shown.is_sorted_by(|a, b| a.level > b.level));
+    assert_eq!((stage.showing(), stage.levels()), (vec![9], vec![32768]));
+    assert!(stage.shown.len() > 20 && stage.shown.is_sorted_by(|a, b| a.levels >= b.levels));
     assert_eq!(
-        stage.send(sacn(1, &[7])).wait(2000).shown.last().map(|shown| (shown.channels[0], shown.level)),
+        stage.send(sacn(1, &[7])).wait(2000).shown.last().map(|shown| (shown.channels[0], shown.levels[0])),
         Some((7, 65535))
     );
     assert_eq!(stage.wait(1500).showing(), [0]);

@@ -1,7 +1,7 @@
 //! What real senders do, with default settings.
 
-use crate::support::packets::*;
-use crate::support::stage::{BACKUP, DESK, Stage};
+use crate::testing::packets::*;
+use crate::testing::stage::{BACKUP, DESK, Stage};
 
 /// Two pixels: one channel in each of two universes.
 fn two() -> Stage {

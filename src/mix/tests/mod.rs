@@ -1,0 +1,4 @@
+//! The mix, on a virtual clock.
+
+mod layers;
+mod loss;

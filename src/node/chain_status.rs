@@ -1,0 +1,138 @@
+//! A chain's and a segment's part of the status.
+
+use std::sync::atomic::Ordering::Relaxed;
+
+use serde::Serialize;
+use utoipa::ToSchema;
+
+use super::explain::{ChainFacts, Circumstances, InputProblem, State, explain};
+use crate::config::ChainSpec;
+use crate::output::{Fault, OutputName};
+use crate::pipeline::ChainHandle;
+use crate::plan::Extent;
+use crate::protocol::Protocol;
+use crate::time::Nanos;
+
+/// Where a segment is on its chain.
+#[derive(Clone, Debug, Serialize, ToSchema)]
+pub struct SegmentPlace {
+    pub name: String,
+    /// From 1, counting nulls.
+    pub first_led: usize,
+    pub leds: usize,
+}
+
+impl SegmentPlace {
+    pub fn all(spec: &ChainSpec) -> impl Iterator<Item = Self> {
+        let each = spec.segment_names.iter().zip(&spec.mapping.segments);
+        each.map(|(name, segment)| Self {
+            name: name.clone(),
+            first_led: segment.leds.start + 1,
+            leds: segment.leds.len(),
+        })
+    }
+}
+
+#[derive(Clone, Debug, Serialize, ToSchema)]
+pub struct SegmentStatus {
+    #[serde(flatten)]
+    pub place: SegmentPlace,
+    pub addresses: Vec<Extent>,
+    pub state: State,
+    /// What the segment is doing; if it is dark, why, and the cure.
+    pub explanation: String,
+    /// What is wrong with its data.
+    pub problems: Vec<InputProblem>,
+    /// The protocol that is showing.
+    pub protocol: Option<Protocol>,
+    /// The names or addresses of the sources that are showing.
+    pub sources: Vec<String>,
+    pub frames_in_per_second: f32,
+}
+
+#[derive(Clone, Debug, Serialize, ToSchema)]
+pub struct ChainStatus {
+    pub name: String,
+    pub chip: String,
+    pub output: OutputName,
+    /// Nulls included.
+    pub leds: usize,
+    pub addresses: Vec<Extent>,
+    pub state: State,
+    /// What the chain is doing, a sentence for each group of segments; if it is dark, why, and the cure.
+    pub explanation: String,
+    pub fault: Option<Fault>,
+    /// What is wrong with the data for its segments.
+    pub problems: Vec<InputProblem>,
+    /// A plain chain has one.
+    pub segments: Vec<SegmentStatus>,
+    /// The protocol that is showing.
+    pub protocol: Option<Protocol>,
+    /// The names or addresses of the sources that are showing.
+    pub sources: Vec<String>,
+    pub frames_in_per_second: f32,
+    pub frames_out_per_second: f32,
+    pub top_frame_rate: Option<f64>,
+    /// Estimated from what the LEDs were last sent.
+    pub amps: f64,
+    pub max_amps: Option<f64>,
+    pub frames_shown: u64,
+    pub frames_skipped: u64,
+    pub output_errors: u64,
+    /// From the packet that closed a frame to the start of its write, summed over the frames shown.
+    pub latency_seconds_sum: f64,
+    /// Frames in each bucket of the latency histogram.
+    #[serde(skip)]
+    pub latency_counts: Vec<u64>,
+}
+
+impl ChainHandle {
+    pub(super) fn fault(&self) -> Option<Fault> {
+        self.plan.wire.clone().err().or_else(|| self.stats.fault.load().as_deref().cloned())
+    }
+
+    pub(super) fn is_up(&self) -> bool {
+        self.plan.wire.is_ok() && self.stats.up.load(Relaxed)
+    }
+}
+
+impl ChainStatus {
+    pub(super) fn new(chain: &ChainHandle, node: &Circumstances<'_>, facts: &ChainFacts<'_>) -> Self {
+        let (spec, stats) = (&chain.plan.spec, &chain.stats);
+        let (finding, each) = explain(node, facts);
+        let segments = SegmentPlace::all(spec).zip(each).enumerate().map(|(index, (place, finding))| SegmentStatus {
+            place,
+            addresses: Extent::all(spec.input.spans_of(index)),
+            state: finding.state,
+            explanation: finding.explanation,
+            problems: finding.problems,
+            protocol: finding.protocol,
+            sources: finding.sources,
+            frames_in_per_second: facts.input.segments[index].frames_per_second,
+        });
+        Self {
+            name: spec.name().into(),
+            chip: spec.chip.name.to_string(),
+            output: spec.output,
+            leds: spec.mapping.leds,
+            addresses: chain.plan.extents(),
+            state: finding.state,
+            explanation: finding.explanation,
+            fault: facts.fault.cloned(),
+            problems: finding.problems,
+            segments: segments.collect(),
+            protocol: finding.protocol,
+            sources: finding.sources,
+            frames_in_per_second: facts.input.frames_per_second,
+            frames_out_per_second: stats.frames_per_second(node.now),
+            top_frame_rate: chain.plan.wire.as_ref().ok().map(|wire| wire.top_frame_rate()),
+            amps: chain.milliamps() / 1e3,
+            max_amps: spec.budget_ma.map(|budget| (budget + spec.mapping.idle_milliamps()).round() / 1e3),
+            frames_shown: stats.shown.load(Relaxed),
+            frames_skipped: stats.skipped.load(Relaxed),
+            output_errors: stats.errors.load(Relaxed),
+            latency_seconds_sum: Nanos(stats.latency_sum.load(Relaxed)).seconds(),
+            latency_counts: stats.latency.iter().map(|count| count.load(Relaxed)).collect(),
+        }
+    }
+}
