@@ -175,3 +175,21 @@ test("an xLights layout is previewed and imported, and its sequence is uploaded,
   await click(page, "Stop");
   await node.shows("port 1", [[0, 0, 0], [0, 0, 0]]);
 }));
+
+test("a prop whose sender is on another universe says so, and one tap lights it", () => {
+  const prop = (name, universe) => `[[chain.segment]]\nname = "${name}"\npixels = 2\nsacn = { universe = ${universe} }\n`;
+  return withPage(chain("roof", prop("left", 1) + prop("right", 5)), {}, async (page, node) => {
+    const sending = setInterval(() => {
+      node.sacn(1, [1, 2, 3, 4, 5, 6], "desk");
+      node.sacn(6, [7, 8, 9, 10, 11, 12], "desk");
+    }, 50);
+    try {
+      await page.getByText("left: Live").waitFor();
+      await page.getByRole("button", { name: /Listen to/ }).click();
+      await node.shows("roof", [[1, 2, 3], [4, 5, 6], [7, 8, 9], [10, 11, 12]]);
+      await page.getByText("right: Live").waitFor();
+    } finally {
+      clearInterval(sending);
+    }
+  });
+});

@@ -3,17 +3,20 @@
 /**
  * @typedef {"sacn" | "artnet" | "ddp"} Protocol
  * @typedef {Record<string, any>} Settings A table of the patch, edited by its schema.
- * @typedef {{protocol: Protocol, first_universe: number | null, first_channel: number, last_universe: number | null, last_channel: number}} Extent
+ * @typedef {{protocol: Protocol, ddp_id?: number | null, first_universe: number | null, first_channel: number, last_universe: number | null, last_channel: number}} Extent
  * @typedef {{problem: string, cure: string}} Fault
+ * @typedef {{label: string, edits: {path: string, value: unknown}[]}} Remedy
+ * @typedef {{kind: string, sender: string, cause: string, cure: string, remedies: Remedy[]}} InputProblem
+ * @typedef {{name: string, first_led: number, leds: number, state: string, explanation: string, problems: InputProblem[]}} Segment
  * @typedef {{path: string, message: string, cure: string}} Problem
  * @typedef {{name: string, channels: number, addresses: Extent[], runs: Extent[], top_frame_rate: number | null, fault: Fault | null}} ChainPreview
  * @typedef {{problems: Problem[], warnings: Problem[], chains: ChainPreview[]}} Preview
  * @typedef {{name: string, pins: string, signals: string[], needs: string[]}} Connector
  * @typedef {{name: string, order: string, bits: number, format: string, signal: string, second_hand: boolean}} Chip
  * @typedef {{password_set: boolean, may_view: boolean, may_change: boolean}} Session
- * @typedef {{pattern: string, colour?: string, pixel?: number, chains: string[], seconds?: number}} Test
+ * @typedef {{pattern: string, colour?: string, pixel?: number, chains: string[], segments?: string[], seconds?: number}} Test
  * @typedef {{name: string, address: string, priority: number, per_address_priority: boolean, packets_per_second: number, age_seconds: number, sequence_gaps: number, winning: boolean}} Source
- * @typedef {{protocol: Protocol, universe: number | null, first_channel: number, last_channel: number, name: string, address: string, packets_per_second: number}} Unpatched
+ * @typedef {{protocol: Protocol, universe: number | null, ddp_id: number | null, first_channel: number, last_channel: number, name: string, address: string, packets_per_second: number}} Unpatched
  */
 
 /**
@@ -25,6 +28,8 @@
  * @property {Extent[]} addresses
  * @property {string} state
  * @property {string} explanation
+ * @property {InputProblem[]} problems
+ * @property {Segment[]} segments
  * @property {string[]} sources
  * @property {number} frames_in_per_second
  * @property {number} frames_out_per_second
@@ -49,7 +54,7 @@
  * @property {Chain[]} chains
  * @property {{name: string, amps: number, max_amps: number}[]} supplies
  * @property {{protocol: Protocol, packets_received: number, packets_dropped: Record<string, number>, kernel_drops: number}[]} protocols
- * @property {{protocol: Protocol, universe: number | null, sources: Source[]}[]} universes
+ * @property {{protocol: Protocol, universe: number | null, ddp_id: number | null, sources: Source[]}[]} universes
  * @property {Unpatched[]} unpatched
  * @property {{name: string, address: string, universes: number[]}[]} announced
  */

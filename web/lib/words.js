@@ -9,8 +9,8 @@ export const PROTOCOLS = { sacn: "sACN", artnet: "Art-Net", ddp: "DDP" };
 export const universeName = (protocol, universe) => (universe === null ? PROTOCOLS[protocol] : `${PROTOCOLS[protocol]} ${universe}`);
 
 /** @param {Extent} extent */
-export function describeExtent({ protocol, first_universe: first, first_channel: from, last_universe: last, last_channel: to }) {
-  if (first === last) return `${PROTOCOLS[protocol]}${first === null ? "" : ` universe ${first},`} channels ${from}–${to}`;
+export function describeExtent({ protocol, ddp_id: id, first_universe: first, first_channel: from, last_universe: last, last_channel: to }) {
+  if (first === last) return `${PROTOCOLS[protocol]}${first === null ? (id && id > 1 ? ` id ${id},` : "") : ` universe ${first},`} channels ${from}–${to}`;
   return `${PROTOCOLS[protocol]} universe ${first}, channel ${from} to universe ${last}, channel ${to}`;
 }
 

@@ -1,24 +1,11 @@
 // One chain: its LEDs, its state, and why it is dark.
 
-import { button } from "../lib/action.js";
 import { Component, fill, h, labelled, refill, say } from "../lib/dom.js";
 import { feed } from "../lib/feed.js";
 import { recall, remember } from "../lib/memory.js";
-import { counted, describeAmps, universeName } from "../lib/words.js";
-import { listenTo } from "../patch/strays.js";
+import { counted, describeAmps } from "../lib/words.js";
 import { LedCanvas } from "./leds.js";
-
-/** @type {Record<string, [string, string]>} */
-const STATES = {
-  live: ["Live", "good"],
-  test: ["Test", "other"],
-  playback: ["Playing", "good"],
-  waiting_for_sync: ["Waiting for sync", "warn"],
-  no_data: ["No data", ""],
-  lost: ["Source lost", "warn"],
-  blackout: ["Blackout", "warn"],
-  fault: ["Fault", "bad"],
-};
+import { remedyButtons, verdict } from "./state.js";
 
 export class ChainCard extends Component {
   /** @param {string} name */
@@ -30,13 +17,14 @@ export class ChainCard extends Component {
   connectedCallback() {
     const leds = new LedCanvas(this.name);
     const [pill, what, why, cure, figures] = [h("span"), h("small"), h("p"), h("div", "row"), h("dl", "figures")];
-    const about = h("div", "about stack", h("div", {}, h("div", "row", h("h2", "grow", this.name), pill), what), why, cure, figures);
+    const props = h("div", "row");
+    const about = h("div", "about stack", h("div", {}, h("div", "row", h("h2", "grow", this.name), pill), what), props, why, cure, figures);
     this.className = "card chain";
     fill(this, about, h("div", "picture stack", leds, this.#shapeControls(leds)));
     this.follow(feed, "status", () => {
       const chain = feed.status?.chains.find((each) => each.name === this.name);
       if (!chain) return;
-      const [label, tone] = STATES[chain.state] ?? [chain.state, ""];
+      const { label, tone } = verdict(chain);
       pill.className = `pill ${tone}`;
       why.className = tone === "good" && !chain.explanation.startsWith("Dark") ? "dim" : `note ${tone === "good" ? "warn" : tone}`;
       say(pill, label);
@@ -45,9 +33,9 @@ export class ChainCard extends Component {
       const values = [["In", `${Math.round(chain.frames_in_per_second)} fps`], ["Out", `${Math.round(chain.frames_out_per_second)} fps`],
         ["Current", describeAmps(chain)]];
       refill(figures, values, () => values.map(([name, value]) => h("div", {}, h("dt", {}, name), h("dd", {}, value))));
-      const stray = ["no_data", "lost"].includes(chain.state) ? feed.status?.unpatched[0] : undefined;
-      const offer = stray && `Listen to ${universeName(stray.protocol, stray.universe)}`;
-      refill(cure, [offer, stray?.first_channel], () => stray && button(offer, () => listenTo(this.name, stray)));
+      refill(cure, chain.problems.map((problem) => problem.remedies), () => remedyButtons(chain.problems));
+      const each = chain.segments.length > 1 ? chain.segments.map((segment) => ({ name: segment.name, ...verdict(segment) })) : [];
+      refill(props, each, () => each.map((prop) => h("span", `pill ${prop.tone}`, `${prop.name}: ${prop.label}`)));
     });
   }
 

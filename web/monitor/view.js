@@ -35,8 +35,8 @@ export class MonitorView extends Component {
     this.follow(feed, "status", () => {
       const status = feed.status;
       if (!status) return;
-      sources.show(status.universes.flatMap(({ protocol, universe, sources: each }) => each.map((source) => [
-        universeName(protocol, universe),
+      sources.show(status.universes.flatMap(({ protocol, universe, ddp_id: id, sources: each }) => each.map((source) => [
+        universeName(protocol, universe) + (id ? ` id ${id}` : ""),
         source.winning ? h("span", "pill good", "Showing") : h("span", "pill warn", "Outranked"),
         source.name || "–",
         source.address,

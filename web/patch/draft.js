@@ -129,6 +129,17 @@ class Draft extends EventTarget {
     else location.hash = "patch";
     return alone;
   }
+
+  /**
+   * Saves an edit that names chains by their places in the running patch, which a draft may have changed.
+   * @param {(config: Settings) => void} edit
+   */
+  async remedy(edit) {
+    await this.ready();
+    await this.follow();
+    if (this.dirty) throw new Error("the patch has edits that are not saved: save or discard them first");
+    return this.quickly(edit);
+  }
 }
 
 export const draft = new Draft();

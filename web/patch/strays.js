@@ -7,18 +7,13 @@ import { describeStray, universeName } from "../lib/words.js";
 import { freeName, freeOutput } from "./addresses.js";
 import { draft } from "./draft.js";
 
-/** @import { Settings, Unpatched } from "../lib/types.js" */
+/** @import { Unpatched } from "../lib/types.js" */
 
 const MOST_LISTED = 12;
 
 /** @param {Unpatched} stray */
-const addressOf = (stray) => (stray.universe === null ? { channel: stray.first_channel } : { universe: stray.universe });
-
-/** @param {string} name @param {Unpatched} stray */
-export function listenTo(name, stray) {
-  return draft.quickly((config) => {
-    config.chain.find((/** @type {Settings} */ chain) => chain.name === name)[stray.protocol] = addressOf(stray);
-  });
+function addressOf({ universe, ddp_id: id, first_channel: channel }) {
+  return universe === null ? { channel, ...(id && id > 1 && id < 250 && { id }) } : { universe };
 }
 
 /** @param {Unpatched} stray */
