@@ -7,7 +7,7 @@ use std::hint::black_box;
 
 use criterion::{Criterion, Throughput, criterion_group, criterion_main};
 use pixeld::mapping::Renderer;
-use pixeld::output::{Board, Model, pio};
+use pixeld::output::{Board, Device, Model, dpi};
 use pixeld::plan::Plan;
 use pixeld::time::Nanos;
 use support::packets::sacn;
@@ -50,8 +50,24 @@ fn transpose(criterion: &mut Criterion) {
     let (lane, mut group) = (noise(PIXELS * 9), criterion.benchmark_group("transpose"));
     let mut ticks = vec![0; lane.len() * 16];
     group.throughput(Throughput::Elements(16 * PIXELS as u64));
-    group
-        .bench_function("16 lanes", |bencher| bencher.iter(|| pio::transpose(black_box(&[&lane[..]; 16]), &mut ticks)));
+    group.bench_function("16 lanes", |bencher| {
+        bencher.iter(|| pixeld::output::transpose(black_box(&[&lane[..]; 16]), &mut ticks))
+    });
+}
+
+fn draw_dpi(criterion: &mut Criterion) {
+    let (lane, mut group) = (noise(800 * 3), criterion.benchmark_group("draw_dpi"));
+    group.throughput(Throughput::Elements(24 * 800));
+    for chip in ["ws2812b", "ws2811"] {
+        let each = |gpio| chain(&format!("name = '{gpio}'; chip = '{chip}'; output = 'dpi:gpio{gpio}'; pixels = 800"));
+        let plan = Plan::new(&checked(&dpi::GPIOS.map(each).collect::<String>()), &Board::assumed(Model::Zero2));
+        let Device::Dpi(dpi::Setup { lanes, modes }) = &plan.devices[0].device else { unreachable!() };
+        let (mut picture, pitch) = (dpi::Picture::new(lanes, &modes[0]), modes[0].width());
+        let mut pixels = vec![0; pitch * modes[0].rows];
+        group.bench_function(chip, |bencher| {
+            bencher.iter(|| picture.draw(black_box(&[&lane[..]; 24]), dpi::Canvas { pixels: &mut pixels, pitch }))
+        });
+    }
 }
 
 fn receive(criterion: &mut Criterion) {
@@ -74,5 +90,5 @@ fn receive(criterion: &mut Criterion) {
     }
 }
 
-criterion_group!(benches, map_and_encode, transpose, receive);
+criterion_group!(benches, map_and_encode, transpose, draw_dpi, receive);
 criterion_main!(benches);

@@ -6,7 +6,7 @@ use serde::Serialize;
 use utoipa::ToSchema;
 
 use crate::net;
-use crate::output::{self, Connector, Fault};
+use crate::output::{self, Connector, Fault, Hat};
 use crate::plan::Plan;
 use crate::protocol::{Protocol, UNIVERSE_SIZE};
 
@@ -16,6 +16,8 @@ const BUFFER_FOR_EACH_UNIVERSE: usize = 2 * 1280;
 #[derive(Serialize, ToSchema)]
 pub struct Examination {
     pub name: String,
+    /// The hat that the patch names, or that was recognised.
+    pub hat: Option<Hat>,
     pub outputs: Vec<Connector>,
     /// For the patch in question.
     pub problems: Vec<Fault>,
@@ -25,8 +27,9 @@ pub struct Examination {
     pub cmdline_txt: Vec<String>,
 }
 
-pub fn examine(plan: &Plan) -> Examination {
-    let problems: Vec<Fault> = chain_problems(plan).into_iter().chain(machine_problems(plan)).collect();
+/// `measured` is what the running drivers have found.
+pub fn examine(plan: &Plan, measured: Vec<Fault>) -> Examination {
+    let problems = [chain_problems(plan), machine_problems(plan), measured].concat();
     let mut config_txt: Vec<String> = problems.iter().flat_map(|problem| problem.config_txt.clone()).collect();
     let mut seen = BTreeSet::new();
     config_txt.retain(|line| seen.insert(line.clone()));
@@ -36,6 +39,7 @@ pub fn examine(plan: &Plan) -> Examination {
     cmdline_txt.retain(|word| seen.insert(word.split('=').next().unwrap_or_default().into()));
     Examination {
         name: plan.board.name.clone(),
+        hat: plan.board.hat,
         outputs: output::connectors(&plan.board),
         problems,
         config_txt,

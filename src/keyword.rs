@@ -74,6 +74,9 @@ pub(crate) use keywords;
 /// Makes a type a string in the file and the API, through its `FromStr` and `Display`.
 macro_rules! as_text {
     ($name:ty) => {
+        $crate::keyword::as_text!($name, <String as utoipa::PartialSchema>::schema());
+    };
+    ($name:ty, $schema:expr) => {
         impl serde::Serialize for $name {
             fn serialize<S: serde::Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
                 to.collect_str(self)
@@ -88,7 +91,7 @@ macro_rules! as_text {
 
         impl utoipa::PartialSchema for $name {
             fn schema() -> utoipa::openapi::RefOr<utoipa::openapi::Schema> {
-                <String as utoipa::PartialSchema>::schema()
+                $schema
             }
         }
 

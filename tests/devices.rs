@@ -9,7 +9,7 @@ use std::sync::{Mutex, MutexGuard};
 
 use kernel::Probe;
 use pixeld::node::{Node, State};
-use pixeld::output::{Board, Model};
+use pixeld::output::{Board, ClockReading, Model};
 use support::packets::{Packet, ddp};
 use support::{chain, chips, eventually, hex};
 
@@ -96,7 +96,12 @@ fn what_would_spoil_a_one_wire_frame_stops_only_its_own_chain_with_the_cure() {
     let _bench = bench();
     let _probes = [Probe::plug(0), Probe::plug(4)];
     let pi4 = Board::assumed(Model::Pi4);
-    let scaling = Board { spi_source_hz: Some((200_000_000, 500_000_000)), confirmed: true, ..pi4.clone() };
+    let scaling = Board {
+        spi_source_hz: Some((200_000_000, 500_000_000)),
+        clock_reading: ClockReading::ConfigTxt,
+        ..pi4.clone()
+    };
+    let unasked = Board { clock_reading: ClockReading::Stock, ..scaling.clone() };
     let unknown = Board { model: None, spi_source_hz: None, ..pi4.clone() };
     for (board, settings, cure) in [
         (&pi4, "output = 'spi0'; pixels = 500", "6168 bytes but spidev allows 4096: add `spidev.bufsiz=65536`"),
@@ -104,6 +109,7 @@ fn what_would_spoil_a_one_wire_frame_stops_only_its_own_chain_with_the_cure() {
         (&pi4, "output = 'spi4'", "no DMA"),
         (&pi4, "output = 'spi2'", "has no spi2"),
         (&scaling, "output = 'spi0'", "core_freq_min=500"),
+        (&unasked, "output = 'spi0'", "not known to be pinned"),
         (&unknown, "output = 'spi0'", "spi_source_hz"),
     ] {
         let node = kernel::start(board, &(chain(settings) + &chain("name = 'other'; ddp = {}")));
@@ -192,5 +198,69 @@ fn pio_inverts_an_idle_high_chip_and_leaves_the_pins_between_its_chains_alone() 
     let upright: Vec<bool> = line.iter().map(|level| !level).collect();
     assert_eq!(chips::one_wire("tm1814").decode(&upright, tick_ns), Ok(hex("1b1b1b1b e4e4e4e4 00000000")));
     assert!(kernel::pio::line(20).is_some() && kernel::pio::line(21).is_none());
+    node.stop();
+}
+
+#[test]
+fn pio_drives_26_chains_and_sends_black_past_the_short_ones() {
+    let _bench = bench();
+    for (chip, width, plug) in [("ws2812b", 3, kernel::pio::plug as fn()), ("bar1010a", 6, kernel::pio::plug_early)] {
+        let lane = |gpio: usize| {
+            let address = format!("pixels = {}; ddp = {{ channel = {} }}", 1 + gpio % 3, 10 * gpio);
+            chain(&format!("name = '{gpio}'; chip = '{chip}'; output = 'gpio{gpio}'; {address}"))
+        };
+        plug();
+        let node = kernel::start(&Board::assumed(Model::Pi5), &(2..=27).map(lane).collect::<String>());
+        send(&node, ddp(9, &(1..=27).flat_map(|gpio| [9 * gpio; 10]).collect::<Vec<u8>>()));
+        for gpio in 2..=27 {
+            let mut expected = vec![9 * gpio as u8; width * (1 + gpio % 3)];
+            expected.resize(width * 3, 0);
+            let decoded =
+                || kernel::pio::line(gpio).map(|(line, tick_ns)| chips::one_wire(chip).decode(&line, tick_ns));
+            eventually(decoded, Some(Ok(expected)));
+        }
+        assert_eq!(kernel::pio::dma_threshold(), 8);
+        node.stop();
+    }
+}
+
+#[test]
+fn pio_that_is_taken_or_too_old_is_not_blamed_on_the_users_groups() {
+    let _bench = bench();
+    for (plug, cause) in
+        [(kernel::pio::plug_full as fn(), "no free state machine"), (kernel::pio::plug_early, "update the kernel")]
+    {
+        plug();
+        let node = kernel::start(&Board::assumed(Model::Pi5), &chain("output = 'pio:gpio4'; pixels = 800"));
+        assert!(fault(&node).contains(cause) && !fault(&node).contains("usermod"), "{}", fault(&node));
+        node.stop();
+    }
+}
+
+#[test]
+fn a_pin_takes_the_driver_that_works_as_the_machine_stands() {
+    let _bench = bench();
+    let _probe = Probe::plug(0);
+    let patch = chain("output = 'gpio10'") + &chain("name = 'other'; output = 'gpio4'");
+    let node = kernel::start(&Board::assumed(Model::Pi4), &patch);
+    let chains = || node.status().unwrap().chains;
+    eventually(|| chains()[1].state, State::Fault);
+    assert_eq!(
+        chains().iter().map(|chain| format!("{} {}", chain.output, chain.driver)).collect::<Vec<_>>(),
+        ["gpio10 spi0", "gpio4 dpi:gpio4"]
+    );
+    assert!(chains()[0].fault.is_none() && chains()[1].explanation.contains("dtoverlay=pixeld-dpi"));
+    node.stop();
+}
+
+/// The model's writes take no time at all, where the wire would take 4 ms.
+#[test]
+fn frames_that_take_the_wrong_time_are_reported() {
+    let _bench = bench();
+    let mut probe = Probe::plug(0);
+    let node = kernel::start(&Board::assumed(Model::Pi4), &chain("chip = 'tm1814'; output = 'spi0'; pixels = 100"));
+    eventually(|| !probe.transfer().is_empty() && node.status().unwrap().chains[0].timing_fault.is_some(), true);
+    let status = node.status().unwrap();
+    assert!(status.chains[0].frame_time_ratio < 0.9 && status.warnings.concat().contains("frames on spi0 take"));
     node.stop();
 }

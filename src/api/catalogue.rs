@@ -2,19 +2,47 @@
 
 use axum::Json;
 use axum::extract::State;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::Shared;
 use super::error::{Answer, blocking};
 use crate::chip::{CHIPS, SignalKind};
+use crate::config::Config;
 use crate::doctor::{Examination, examine};
 use crate::mapping::{Format, Order};
+use crate::output::{Fault, OutputName};
+use crate::plan;
 
 /// The board, the outputs that it has, and what `pixeld doctor` finds for the running patch.
 #[utoipa::path(get, path = "/api/v1/board", responses((status = 200, body = Examination)))]
 pub async fn board(State(api): Shared) -> Answer<Json<Examination>> {
-    blocking(move || Answer::Ok(Json(examine(&api.node.running().plan)))).await
+    blocking(move || {
+        let running = api.node.running();
+        Answer::Ok(Json(examine(&running.plan, running.timing_faults().collect())))
+    })
+    .await
+}
+
+#[derive(Deserialize, ToSchema)]
+pub struct NewChain {
+    /// The patch that it would join, saved or not.
+    patch: Config,
+    chip: String,
+}
+
+#[derive(Serialize, ToSchema)]
+pub struct NextOutput {
+    output: OutputName,
+    /// Why it is `virtual`, if it is.
+    fault: Option<Fault>,
+}
+
+/// The output that a new chain should get. It changes nothing.
+#[utoipa::path(post, path = "/api/v1/board/next-output", request_body = NewChain, responses((status = 200, body = NextOutput)))]
+pub async fn next_output(State(api): Shared, Json(new): Json<NewChain>) -> Answer<Json<NextOutput>> {
+    let found = blocking(move || Answer::Ok(plan::next_output(&new.patch, &new.chip, &api.node.board))).await?;
+    Ok(Json(NextOutput { output: found.clone().unwrap_or(OutputName::Virtual), fault: found.err() }))
 }
 
 #[derive(Serialize, ToSchema)]

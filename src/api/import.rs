@@ -47,9 +47,11 @@ pub async fn import(State(api): Shared, mut form: Multipart) -> Answer<Json<Impo
         let (_turn, [first, second]) = (turn, &files[..]) else {
             return Err(refused(format!("send both {} and {}", xlights::FILES[0], xlights::FILES[1])));
         };
-        match xlights::import([first, second], controller.as_deref(), &api.node.board) {
+        let running = api.node.running();
+        let patch = &running.document.checked.config;
+        match xlights::import([first, second], controller.as_deref(), patch, &api.node.board) {
             Ok(xlights::Import { controller, chains, notes }) => {
-                let config = Config { chain: chains.clone(), ..api.node.running().document.checked.config.clone() };
+                let config = Config { chain: chains.clone(), ..patch.clone() };
                 let preview = Some(Preview::of(config::check(config), &api.node.board));
                 Ok(Json(Imported {
                     controllers: Vec::new(),

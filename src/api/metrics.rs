@@ -64,6 +64,12 @@ fn record(status: &Status) {
         );
         count("pixeld_output_errors_total", "Failures to open or write the device.", &chain, each.output_errors);
         measure("pixeld_output_up", "1 while the chain's device works.", &chain, u8::from(each.fault.is_none()).into());
+        measure(
+            "pixeld_output_frame_time_ratio",
+            "The time that frames take over the time that they should; 1 unless there is a steady difference.",
+            &chain,
+            each.frame_time_ratio.into(),
+        );
         measure("pixeld_chain_current_amperes", "Estimated current.", &chain, each.amps);
         measure(
             "pixeld_chain_problems",

@@ -88,6 +88,7 @@ fn routes() -> OpenApiRouter<Arc<Api>> {
     let large = OpenApiRouter::new()
         .routes(routes!(patch::read, patch::write))
         .routes(routes!(patch::check))
+        .routes(routes!(catalogue::next_output))
         .routes(routes!(patch::backup, patch::restore))
         .layer(DefaultBodyLimit::max(MAX_FILE_BYTES));
     OpenApiRouter::with_openapi(Document::openapi())

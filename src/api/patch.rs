@@ -16,7 +16,7 @@ use super::error::{Answer, ApiError, blocking};
 use super::{Api, Shared, site};
 use crate::config::{self, Checked, Config, Diagnosis, Document, Problem};
 use crate::node::Running;
-use crate::output::{Board, Fault};
+use crate::output::{Board, Fault, OutputName};
 use crate::plan::{Extent, Plan};
 
 type Tagged = ([(HeaderName, String); 1], Json<Config>);
@@ -101,6 +101,8 @@ pub struct Preview {
 #[derive(Serialize, ToSchema)]
 struct ChainPreview {
     name: String,
+    /// What would drive it.
+    driver: OutputName,
     channels: usize,
     addresses: Vec<Extent>,
     /// The addresses again, one universe at a time.
@@ -121,6 +123,7 @@ impl Preview {
             let device = plan.devices.iter().find(|device| device.chains.contains(&index));
             ChainPreview {
                 name: chain.spec.name().into(),
+                driver: chain.spec.output,
                 channels: chain.spec.input.channels,
                 addresses: chain.extents(),
                 runs: chain.spec.input.spans.chunks(1).map(Extent::of).collect(),

@@ -12,6 +12,10 @@ enum Scheme {
         width: usize,
         table: Vec<u8>,
     },
+    /// The LEDs' own bits, for a device that makes the pulses. They start `shift` bits into the body's first byte.
+    Bits {
+        shift: u32,
+    },
     Clocked(Framing),
 }
 
@@ -52,6 +56,23 @@ impl Encoder {
         Self { scheme: Scheme::Ticks { width, table: tick_table(pattern) }, stream, body }
     }
 
+    /// How many bits a frame has.
+    pub fn bit_count(timing: &Timing, layout: &Layout, leds: usize) -> usize {
+        8 * leds * layout.word_bytes() + usize::from(timing.command.count)
+    }
+
+    pub fn bits(timing: &Timing, layout: &Layout, leds: usize) -> Self {
+        let Command { bits, count, before } = timing.command;
+        let (count, length) = (usize::from(count), leds * layout.word_bytes());
+        let (command_at, body_at) = if before { (0, count) } else { (8 * length, 0) };
+        let mut stream = vec![0; Self::bit_count(timing, layout, leds).div_ceil(8)];
+        for (at, bit) in (command_at..).zip((0..count).rev()) {
+            stream[at / 8] |= ((bits >> bit & 1) as u8) << (7 - at % 8);
+        }
+        let body = body_at / 8..body_at.div_ceil(8) + length;
+        Self { scheme: Scheme::Bits { shift: body_at as u32 % 8 }, stream, body }
+    }
+
     pub fn clocked(framing: Framing, word_bytes: usize, leds: usize) -> Self {
         let (start, each, end, end_byte) = match framing {
             // Zeros end the frame, since ones would light any LEDs beyond it. The first four latch an SK9822.
@@ -86,6 +107,13 @@ impl Encoder {
                     ticks.copy_from_slice(&table[usize::from(byte) * width..][..*width]);
                 }
             }
+            Scheme::Bits { shift: 0 } | Scheme::Clocked(Framing::Bare) => body.copy_from_slice(words),
+            &Scheme::Bits { shift } => {
+                let mut before = body[0] >> (8 - shift);
+                for (out, &byte) in body.iter_mut().zip(words.iter().chain(&[0])) {
+                    *out = std::mem::replace(&mut before, byte) << (8 - shift) | byte >> shift;
+                }
+            }
             Scheme::Clocked(Framing::Apa102) => {
                 repack(words, body, |word| (u32::from_le_bytes(word) | 0xe0).to_le_bytes())
             }
@@ -93,7 +121,6 @@ impl Encoder {
                 let [high, low] = (0x8000 | (u16::from(gain) * 0x421)).to_be_bytes();
                 [high, low, a, b, c, d, e, f]
             }),
-            Scheme::Clocked(Framing::Bare) => body.copy_from_slice(words),
             Scheme::Clocked(Framing::Lpd8806) => repack(words, body, |[level]| [0x80 | level]),
             Scheme::Clocked(Framing::Lpd6803) => repack(words, body, |colours: [u8; 3]| {
                 colours.iter().fold(1u16, |word, &level| word << 5 | u16::from(level)).to_be_bytes()

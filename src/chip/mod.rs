@@ -11,7 +11,7 @@ use std::borrow::Cow;
 
 pub use encode::Encoder;
 pub use sleep::{Sending, Sleep};
-pub use solver::{BitPattern, Tick, solve};
+pub use solver::{BitPattern, PatternLimits, Tick, solve, solve_in_step};
 pub use table::{BAR1010A_GAIN_MA, CHIPS, USUAL_COLOUR_MA, USUAL_IDLE_MA};
 
 use crate::keyword::keywords;
@@ -32,6 +32,8 @@ pub struct Chip {
     pub sleeps: bool,
     /// It takes the BAR1010A's gain word.
     pub has_gain: bool,
+    /// Left without data for longer, it stops showing its frame.
+    pub longest_pause: Option<Nanos>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -87,6 +89,21 @@ pub struct Timing {
     pub command: Command,
 }
 
+impl Timing {
+    /// The pulses that both chips take, and the longer reset.
+    pub fn shared_with(self, other: Self) -> Self {
+        let both = |a: Window, b: Window| [a[0].max(b[0]), a[1].min(b[1])];
+        Self {
+            t0h: both(self.t0h, other.t0h),
+            t0l: both(self.t0l, other.t0l),
+            t1h: both(self.t1h, other.t1h),
+            t1l: both(self.t1l, other.t1l),
+            reset_ns: self.reset_ns.max(other.reset_ns),
+            ..self
+        }
+    }
+}
+
 /// The low `count` of `bits`, sent with every frame before or after its pixels.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Command {
@@ -129,6 +146,11 @@ impl Chip {
     pub fn is_named(&self, name: &str) -> bool {
         let letters = |name: &str| name.to_lowercase().replace(['-', '_', ' '], "");
         letters(&self.name) == letters(name)
+    }
+
+    /// How often a frame that does not change must be sent again. Half its limit leaves room for a late wake-up.
+    pub fn refresh_interval(&self) -> Option<Nanos> {
+        self.longest_pause.map(|pause| Nanos(pause.0 / 2))
     }
 
     /// How long the clock must stand still after a frame. A pause this long within one would latch it early.

@@ -1,6 +1,8 @@
 //! Finds a tick that a board can make, and patterns of ticks that meet a chip's pulse windows.
 
-use super::Timing;
+use std::ops::RangeInclusive;
+
+use super::{Timing, Window};
 
 /// Most ticks for each bit, tried in turn. A longer pattern can only widen the margin by costing memory and chain length,
 /// so it is kept for what the short ones cannot do.
@@ -63,28 +65,66 @@ fn widest<T>(candidates: impl Iterator<Item = (f64, T)>) -> Option<(f64, T)> {
         .reduce(|best, next| if next.0 > best.0 + 1e-6 { next } else { best })
 }
 
-fn best_pattern(timing: &Timing, tick: Tick, longest: u8) -> Option<(f64, BitPattern)> {
-    let within = move |[least, most]: [u32; 2]| {
-        (1..longest).filter(move |&high| {
-            (f64::from(least) - 1e-6..=f64::from(most) + 1e-6).contains(&(f64::from(high) * tick.ns()))
-        })
-    };
-    let highs = within(timing.t0h)
-        .flat_map(|zero| within(timing.t1h).map(move |one| [zero, one]))
-        .filter(|[zero, one]| zero < one);
-    let patterns = highs.flat_map(|high| (high[1] + 1..=longest).map(move |ticks| BitPattern { ticks, high }));
+/// What a device asks of a pattern.
+#[derive(Clone, Copy)]
+pub struct PatternLimits {
+    pub most_ticks: u8,
+    /// Ticks in the low of a one.
+    pub least_low: u8,
+}
+
+/// The counts of ticks that last as long as a window asks.
+fn ticks_within([least, most]: Window, tick: Tick) -> RangeInclusive<u8> {
+    let count = |ns: u32, slack: f64| (f64::from(ns) + slack) / tick.ns();
+    (count(least, -1e-6).ceil() as u8).max(1)..=count(most, 1e-6) as u8
+}
+
+fn best_pattern(timing: &Timing, tick: Tick, lengths: RangeInclusive<u8>, least_low: u8) -> Option<(f64, BitPattern)> {
+    let within = |window| ticks_within(window, tick).take_while(|high| high < lengths.end());
+    let highs = within(timing.t0h).flat_map(|zero| within(timing.t1h).map(move |one| [zero, one]));
+    let patterns = highs.filter(|[zero, one]| zero < one).flat_map(|high| {
+        let shortest = high[1].saturating_add(least_low).max(*lengths.start());
+        (shortest..=*lengths.end()).map(move |ticks| BitPattern { ticks, high })
+    });
     widest(patterns.map(|pattern| (pattern.margin(tick, timing), pattern)))
+}
+
+/// A pattern for each chip, and the least of their margins. Many lanes have the same chip, which is solved once.
+fn fit_all(timings: &[Timing], fit: impl Fn(&Timing) -> Option<(f64, BitPattern)>) -> Option<(f64, Vec<BitPattern>)> {
+    let (mut least, mut patterns) = (f64::INFINITY, Vec::new());
+    for (lane, timing) in timings.iter().enumerate() {
+        let (margin, pattern) = match timings[..lane].iter().position(|earlier| earlier == timing) {
+            Some(earlier) => (least, patterns[earlier]),
+            None => fit(timing)?,
+        };
+        least = least.min(margin);
+        patterns.push(pattern);
+    }
+    Some((least, patterns))
 }
 
 /// The tick, and a pattern for each chip, with the widest margin. All the chips share the tick.
 pub fn solve(timings: &[Timing], ticks: &[Tick]) -> Option<(Tick, Vec<BitPattern>)> {
     LENGTHS.iter().find_map(|&longest| {
         let fits = ticks.iter().filter_map(|&tick| {
-            let each: Vec<_> =
-                timings.iter().map(|timing| best_pattern(timing, tick, longest)).collect::<Option<_>>()?;
-            let margin = each.iter().map(|fit| fit.0).fold(f64::INFINITY, f64::min);
-            Some((margin, (tick, each.into_iter().map(|fit| fit.1).collect())))
+            let (margin, patterns) = fit_all(timings, |timing| best_pattern(timing, tick, 1..=longest, 1))?;
+            Some((margin, (tick, patterns)))
         });
         widest(fits).map(|(_, solution)| solution)
     })
+}
+
+/// The same for a device on whose pins every bit starts at once, so that the chips share the pattern's length too.
+pub fn solve_in_step(timings: &[Timing], ticks: &[Tick], limits: PatternLimits) -> Option<(Tick, Vec<BitPattern>)> {
+    let lengths = |tick: Tick| {
+        let period = [0, 1].map(|end| timings[0].t0h[end] + timings[0].t0l[end]);
+        ticks_within(period, tick).take_while(move |&length| length <= limits.most_ticks)
+    };
+    let fits =
+        ticks.iter().flat_map(|&tick| lengths(tick).map(move |length| (tick, length))).filter_map(|(tick, length)| {
+            let (margin, patterns) =
+                fit_all(timings, |timing| best_pattern(timing, tick, length..=length, limits.least_low))?;
+            Some((margin, (tick, patterns)))
+        });
+    widest(fits).map(|(_, solution)| solution)
 }

@@ -6,6 +6,7 @@ use std::borrow::Cow;
 
 use super::{Chip, Clocked, Command, Framing, Signal, Timing, Window};
 use crate::mapping::{Layout, Order};
+use crate::time::Nanos;
 
 /// Milliamps for a chip whose own figures are not known: the usual ones for a 5050 LED, which few chips exceed.
 pub const USUAL_COLOUR_MA: f64 = 20.0;
@@ -29,6 +30,7 @@ const fn chip(name: &'static str, order: &str, bits: u8, dimming: bool, signal: 
         second_hand: true,
         sleeps: false,
         has_gain: false,
+        longest_pause: None,
     }
 }
 
@@ -65,6 +67,11 @@ impl Chip {
 
     const fn with_sleep(mut self) -> Self {
         self.sleeps = true;
+        self
+    }
+
+    const fn with_longest_pause(mut self, millis: u64) -> Self {
+        self.longest_pause = Some(Nanos::millis(millis));
         self
     }
 
@@ -112,7 +119,8 @@ pub static CHIPS: &[Chip] = &[
     one_wire("ucs8904", "rgbw", 16, UCS890X, 50_000),
     // A quarter and three quarters of a period of 1 to 1.5 us.
     one_wire("gs8208", "rgb", 8, [[250, 375], [750, 1125], [750, 1125], [250, 375]], 300_000),
-    chip("tm1814", "wrgb", 8, false, Signal::OneWire(TM1814)),
+    // After that pause it starts a demo of its own.
+    chip("tm1814", "wrgb", 8, false, Signal::OneWire(TM1814)).with_longest_pause(450),
 
     clocked("apa102", "bgr", Framing::Apa102, 4, 30),
     clocked("sk9822", "bgr", Framing::Apa102, 4, 30),

@@ -16,7 +16,7 @@ const SOURCES: [u32; 5] = [200_000_000, 250_000_000, 400_000_000, 500_000_000, 5
 fn plan(settings: &str, source_hz: u32) -> Plan {
     Plan::new(
         &checked(&chain(&format!("output = 'spi0'; {settings}"))),
-        &Board::assumed(Model::Pi4).with_source(Some(source_hz)),
+        &Board::assumed(Model::Pi4).as_told(Some(source_hz), None),
     )
 }
 
@@ -28,7 +28,7 @@ fn stream(settings: &str, source_hz: u32, channels: &[u8]) -> (Vec<u8>, u32) {
     Renderer::new(&spec.mapping).render(channels, None, Nanos::ZERO, &mut words);
     encoder.encode(&words);
     let Device::Spi(port) = &plan.devices[0].device else { panic!("not SPI") };
-    (encoder.stream().to_vec(), port.request_hz)
+    (encoder.stream().to_vec(), crate::output::spi::request_hz(port.tick))
 }
 
 /// What the LEDs latch, in wire order.
@@ -214,4 +214,10 @@ fn the_vector_code_agrees_with_the_plain_code() {
             );
         }
     }
+}
+
+#[test]
+fn a_tm1814_is_refreshed_well_before_it_starts_its_demo_at_450_ms() {
+    let tm1814 = super::CHIPS.iter().find(|chip| chip.is_named("tm1814")).unwrap();
+    assert!(tm1814.refresh_interval().is_some_and(|interval| interval.seconds() < 0.3));
 }

@@ -9,7 +9,7 @@ use crate::plan::{ChainPlan, Extent, Plan, Wire};
 use crate::universe::Span;
 
 pub fn run(checked: &Checked, model: Option<Model>, out: &mut impl Write) -> anyhow::Result<()> {
-    let here = Board::detect().with_source(checked.config.board.spi_source_hz);
+    let here = Board::detect().as_told(checked.config.board.spi_source_hz, None);
     let wired = checked.chains.iter().any(|chain| chain.output != OutputName::Virtual);
     // Away from a Pi, the patch is judged for a board that can run it, if there is one.
     let model = model.or_else(|| {
@@ -25,6 +25,9 @@ pub fn run(checked: &Checked, model: Option<Model>, out: &mut impl Write) -> any
         plan.board.name,
         if model.is_some() { " (assumed; choose with --board)" } else { "" }
     )?;
+    if let Some(hat) = plan.board.hat {
+        writeln!(out, "hat: {}", hat.title)?;
+    }
     for (chain, show) in plan.chains.iter().zip(&checked.programme.chains) {
         describe(chain, &show.spans, out)?;
     }
@@ -44,13 +47,14 @@ pub fn run(checked: &Checked, model: Option<Model>, out: &mut impl Write) -> any
 
 fn describe(chain: &ChainPlan, show: &[Span], out: &mut impl Write) -> io::Result<()> {
     let spec = &chain.spec;
+    let driver = if chain.named == spec.output { String::new() } else { format!(" (driven as {})", spec.output) };
     writeln!(
         out,
-        "\n{}: {} x {} on {}, {} channels",
+        "\n{}: {} x {} on {}{driver}, {} channels",
         spec.name(),
         spec.mapping.leds,
         spec.chip.name,
-        spec.output,
+        chain.named,
         spec.input.channels
     )?;
     for extent in chain.extents() {

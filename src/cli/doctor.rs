@@ -1,15 +1,35 @@
 //! `pixeld doctor`.
 
-use std::io::Write;
+use std::io::{self, Write};
 
+use super::running;
 use crate::config::Checked;
 use crate::doctor::examine;
-use crate::output::Board;
+use crate::output::{Board, Fault, OutputName};
 use crate::plan::Plan;
 
 pub fn run(checked: &Checked, out: &mut impl Write) -> anyhow::Result<()> {
-    let found = examine(&Plan::new(checked, &Board::detect()));
-    writeln!(out, "Board: {}\n\nOutputs:", found.name)?;
+    anyhow::ensure!(
+        print(checked, out)?,
+        "the patch has problems on this machine: apply the cures above, and ask again"
+    );
+    Ok(())
+}
+
+/// What the running drivers have found by timing their frames.
+fn measured(checked: &Checked) -> Vec<Fault> {
+    let status = running::status(&checked.config).unwrap_or_default();
+    let faults = status["chains"].as_array().into_iter().flatten().map(|chain| &chain["timing_fault"]);
+    faults.filter_map(|fault| Some(Fault::new(fault["problem"].as_str()?, fault["cure"].as_str()?))).collect()
+}
+
+/// Returns whether all is well.
+pub fn print(checked: &Checked, out: &mut impl Write) -> io::Result<bool> {
+    let mut found = examine(&Plan::new(checked, &Board::detect()), measured(checked));
+    // A pin's drivers are listed, which says more than the pin would.
+    found.outputs.retain(|output| !matches!(output.name, OutputName::Gpio(_)));
+    let hat = found.hat.map_or(String::new(), |hat| format!("\nHat: {}", hat.title));
+    writeln!(out, "Board: {}{hat}\n\nOutputs:", found.name)?;
     for alike in found.outputs.chunk_by(|a, b| a.needs == b.needs) {
         for output in alike {
             let signals: Vec<String> = output.signals.iter().map(|signal| signal.word().replace('_', "-")).collect();
@@ -41,9 +61,5 @@ pub fn run(checked: &Checked, out: &mut impl Write) -> anyhow::Result<()> {
             found.cmdline_txt.join(" ")
         )?;
     }
-    anyhow::ensure!(
-        found.problems.is_empty(),
-        "the patch has problems on this machine: apply the cures above, and ask again"
-    );
-    Ok(())
+    Ok(found.problems.is_empty())
 }

@@ -7,7 +7,7 @@ use anyhow::Context;
 
 use crate::config::{Config, Document, FORMAT_VERSION};
 use crate::interop::xlights;
-use crate::output::{Board, Model};
+use crate::output::{Board, Hat, Model};
 use crate::text;
 
 #[derive(clap::Subcommand)]
@@ -22,6 +22,9 @@ pub enum Command {
         /// Give the ports this board's outputs instead of this machine's: zero2, pi3, pi4 or pi5
         #[arg(long)]
         board: Option<Model>,
+        /// Give the ports those of this hat, such as rpi-28d
+        #[arg(long)]
+        hat: Option<Hat>,
     },
 }
 
@@ -40,15 +43,18 @@ fn read(folder: &Path, name: &str) -> anyhow::Result<Vec<u8>> {
     text::read_at_most(&path, xlights::MAX_FILE_BYTES).with_context(|| format!("cannot read {}", path.display()))
 }
 
-pub fn run(Command::Xlights { folder, controller, board }: &Command, out: &mut impl Write) -> anyhow::Result<()> {
+pub fn run(Command::Xlights { folder, controller, board, hat }: &Command, out: &mut impl Write) -> anyhow::Result<()> {
     let (networks, effects) = (read(folder, xlights::FILES[0])?, read(folder, xlights::FILES[1])?);
+    let mut patch = Config { version: FORMAT_VERSION, ..Config::default() };
+    patch.board.hat = *hat;
     let import = xlights::import(
         [&networks, &effects],
         controller.as_deref(),
+        &patch,
         &board.map_or_else(Board::detect, Board::assumed),
     )?;
     let name = Some(import.controller).filter(|name| text::is_name(name));
-    let document = Document::of(&Config { version: FORMAT_VERSION, name, chain: import.chains, ..Config::default() })?;
+    let document = Document::of(&Config { name, chain: import.chains, ..patch })?;
     for note in &import.notes {
         tracing::warn!("{note}");
         writeln!(out, "# {note}")?;

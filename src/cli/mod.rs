@@ -5,6 +5,8 @@ mod chips;
 mod doctor;
 mod import;
 mod password;
+mod report;
+mod running;
 mod send;
 mod sequence;
 
@@ -50,7 +52,15 @@ enum Command {
         board: Option<Model>,
     },
     /// Examine this machine for a patch: its outputs, every problem, and the lines to add to config.txt and cmdline.txt
-    Doctor(PatchFile),
+    Doctor {
+        #[command(flatten)]
+        file: PatchFile,
+        /// Also print what a bug report needs. It holds no password or token
+        #[arg(long)]
+        report: bool,
+    },
+    /// Take every pin off DPI and hold it low, as is needed after pixeld has been killed
+    Park,
     /// List the LED chips
     Chips,
     /// Send a test pattern or fixed levels to a node
@@ -115,7 +125,9 @@ fn run(command: Command, out: &mut impl Write) -> anyhow::Result<()> {
     match command {
         Command::Run(file) => crate::server::run(file.load()?, file.path()),
         Command::Check { file, board } => check::run(&file.load()?.checked, board, out),
-        Command::Doctor(file) => doctor::run(&file.load()?.checked, out),
+        Command::Doctor { file, report: false } => doctor::run(&file.load()?.checked, out),
+        Command::Doctor { file, report: true } => report::run(file.load(), out),
+        Command::Park => Ok(crate::output::dpi::park()?),
         Command::Sequence(command) => sequence::run(&command, out),
         Command::Import(command) => import::run(&command, out),
         Command::Chips => Ok(chips::run(out)?),

@@ -83,7 +83,7 @@ chain_and_segment! {
         pub name: String,
         /// The kind of LED, as `pixeld chips` lists them.
         pub chip: String,
-        /// Where its data line is plugged in.
+        /// Where its data line is plugged in: a pin such as gpio18, a hat's port:1, a driver's own output, or virtual.
         pub output: OutputName,
     }
     both {

@@ -6,8 +6,10 @@ use super::problem::Findings;
 use super::resolve::{ChainSpec, budget, resolve};
 use super::segments::MAX_SPANS;
 use super::{Config, MAX_LEDS, Problem, chips, show};
+use crate::chip::SignalKind;
 use crate::keyword::suggest;
 use crate::mix::Mixer;
+use crate::output::{Hat, OutputName};
 use crate::protocol::{Protocol, sacn};
 use crate::show::Programme;
 use crate::universe::{Engine, Patch, Settings, Span};
@@ -133,6 +135,9 @@ fn check_settings(config: &Config, found: &mut Findings) {
     }
     found.within("artnet.priority", config.artnet.priority, 0..=sacn::MAX_PRIORITY);
     found.within("ddp.priority", config.ddp.priority, 0..=sacn::MAX_PRIORITY);
+    if let Some(refusal) = config.board.hat.and_then(|hat| hat.refusal()) {
+        found.error("board.hat", refusal.problem, refusal.cure);
+    }
     found.within("board.dma_channel", config.board.dma_channel, 7..=14);
     found.within("board.spi_source_hz", config.board.spi_source_hz, 1_000_000..=2_000_000_000);
 }
@@ -155,6 +160,7 @@ fn check_chains(config: &Config, found: &mut Findings) -> Vec<ChainSpec> {
             found.error(format!("{path}.output"), message, "move one of them");
         }
         if let Some(spec) = resolve(chain, &chips, &path, found) {
+            check_port(&spec, config.board.hat, &path, found);
             (leds, spans) = (leds + spec.mapping.leds, spans + spec.input.spans.len());
             segments += spec.mapping.segments.len();
             universes.extend(spec.spans().map(|span| (span.protocol, span.universe)));
@@ -177,6 +183,14 @@ fn check_chains(config: &Config, found: &mut Findings) -> Vec<ChainSpec> {
         }
     }
     chains
+}
+
+fn check_port(spec: &ChainSpec, hat: Option<Hat>, path: &str, found: &mut Findings) {
+    if let (OutputName::Port(port), Some(hat)) = (spec.output, hat.filter(|hat| hat.refusal().is_none()))
+        && let Err(fault) = hat.port(port, spec.chip.signal.kind() == SignalKind::Clocked)
+    {
+        found.error(format!("{path}.output"), fault.problem, fault.cure);
+    }
 }
 
 fn check_supplies(config: &Config, chains: &[ChainSpec], found: &mut Findings) -> Vec<SupplySpec> {

@@ -10,6 +10,7 @@ use crate::chip::{self, BAR1010A_GAIN_MA, Chip, Command, Signal, Timing, USUAL_C
 use crate::keyword::nearest;
 use crate::mapping::{Current, Layout, Order};
 use crate::output::OutputName;
+use crate::time::Nanos;
 
 const COLOUR_MA: std::ops::RangeInclusive<f64> = 0.01..=100_000.0;
 
@@ -36,6 +37,8 @@ pub struct CustomChip {
     pub reset_us: f64,
     /// The line rests high, so high and low change places.
     pub idle_high: Option<bool>,
+    /// The longest that it holds a frame without data, in milliseconds. Default: for ever.
+    pub longest_pause_ms: Option<f64>,
     /// Milliamps for one colour at full. Default: 20.
     pub colour_ma: Option<f64>,
     /// Milliamps with every colour off. Default: 1.
@@ -72,6 +75,7 @@ pub fn catalogue(custom: &[CustomChip], found: &mut Findings) -> Vec<Chip> {
             found.error(key("bits"), format!("`bits` cannot be {bits}"), "use 8 or 16");
         }
         found.within(key("reset_us"), own.reset_us, 5.0..=10_000.0);
+        found.within(key("longest_pause_ms"), own.longest_pause_ms, 10.0..=60_000.0);
         found.within(key("colour_ma"), own.colour_ma, COLOUR_MA);
         found.within(key("idle_ma"), own.idle_ma, 0.0..=1000.0);
         let CustomChip { t0h, t0l, t1h, t1l, .. } = *own;
@@ -85,6 +89,7 @@ pub fn catalogue(custom: &[CustomChip], found: &mut Findings) -> Vec<Chip> {
             second_hand: false,
             sleeps: false,
             has_gain: false,
+            longest_pause: own.longest_pause_ms.map(|millis| Nanos::from_seconds(millis / 1e3)),
         });
     }
     chips
@@ -121,10 +126,11 @@ pub fn choose(chain: &Chain, chips: &[Chip], path: &str, found: &mut Findings) -
         found.within(key("clock_hz"), chain.clock_hz, lowest..=highest);
     }
     let mismatch = match (chip.signal, chain.output) {
-        (Signal::Clocked(_), OutputName::Pwm(_) | OutputName::Pio(_)) => {
+        (Signal::Clocked(_), OutputName::Pwm(_) | OutputName::Pio(_) | OutputName::Dpi(_)) => {
             Some("it has no clock line, so use an SPI output")
         }
-        (Signal::Analog, OutputName::Dimmer(_)) | (_, OutputName::Virtual) => None,
+        (Signal::Analog, OutputName::Dimmer(_))
+        | (_, OutputName::Virtual | OutputName::Gpio(_) | OutputName::Port(_)) => None,
         (Signal::Analog, _) => Some("use a dimmer output, such as \"dimmer:gpio18\""),
         (_, OutputName::Dimmer(_)) => Some("a dimmer drives a plain strip, which is chip = \"analog\""),
         _ => None,

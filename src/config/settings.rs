@@ -10,6 +10,7 @@ use utoipa::ToSchema;
 use super::chain::{Chain, Supply};
 use super::chips::CustomChip;
 use super::show::Show;
+use crate::output::Hat;
 use crate::protocol::Protocol;
 use crate::show::{Playlist, Schedule};
 use crate::time::Nanos;
@@ -174,6 +175,9 @@ fn default_timeout(protocol: Protocol) -> f64 {
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct BoardSettings {
+    /// The hat whose ports `port:1` and so on name. One that gives its name in an EEPROM is found by itself.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub hat: Option<Hat>,
     /// The clock that the SPI controller divides, in Hz. Found by itself on a Raspberry Pi.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub spi_source_hz: Option<u32>,

@@ -7,7 +7,7 @@ use utoipa::ToSchema;
 
 use super::explain::{ChainFacts, Circumstances, InputProblem, State, explain};
 use crate::config::ChainSpec;
-use crate::output::{Fault, OutputName};
+use crate::output::{self, Fault, OutputName};
 use crate::pipeline::ChainHandle;
 use crate::plan::Extent;
 use crate::protocol::Protocol;
@@ -54,7 +54,10 @@ pub struct SegmentStatus {
 pub struct ChainStatus {
     pub name: String,
     pub chip: String,
+    /// As the patch names it.
     pub output: OutputName,
+    /// What drives it, which differs if the patch names only a pin or a port.
+    pub driver: OutputName,
     /// Nulls included.
     pub leds: usize,
     pub addresses: Vec<Extent>,
@@ -62,6 +65,10 @@ pub struct ChainStatus {
     /// What the chain is doing, a sentence for each group of segments; if it is dark, why, and the cure.
     pub explanation: String,
     pub fault: Option<Fault>,
+    /// The time that its frames take over the time that they should: 1, unless there is a steady difference.
+    pub frame_time_ratio: f32,
+    /// What such a difference means.
+    pub timing_fault: Option<Fault>,
     /// What is wrong with the data for its segments.
     pub problems: Vec<InputProblem>,
     /// A plain chain has one.
@@ -91,6 +98,11 @@ impl ChainHandle {
         self.plan.wire.clone().err().or_else(|| self.stats.fault.load().as_deref().cloned())
     }
 
+    pub fn timing_fault(&self) -> Option<Fault> {
+        let ratio = self.stats.time_ratio().filter(|_| self.is_up())?;
+        Some(output::mistimed(self.plan.spec.output, ratio))
+    }
+
     pub(super) fn is_up(&self) -> bool {
         self.plan.wire.is_ok() && self.stats.up.load(Relaxed)
     }
@@ -113,12 +125,15 @@ impl ChainStatus {
         Self {
             name: spec.name().into(),
             chip: spec.chip.name.to_string(),
-            output: spec.output,
+            output: chain.plan.named,
+            driver: spec.output,
             leds: spec.mapping.leds,
             addresses: chain.plan.extents(),
             state: finding.state,
             explanation: finding.explanation,
             fault: facts.fault.cloned(),
+            frame_time_ratio: stats.time_ratio().unwrap_or(1.0),
+            timing_fault: chain.timing_fault(),
             problems: finding.problems,
             segments: segments.collect(),
             protocol: finding.protocol,

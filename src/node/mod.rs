@@ -62,6 +62,11 @@ impl Running {
         Self { document, plan, chains, tag, cautions }
     }
 
+    /// One for each device whose frames do not take the time that they should.
+    pub fn timing_faults(&self) -> impl Iterator<Item = Fault> {
+        self.plan.devices.iter().filter_map(|device| self.chains[*device.chains.first()?].timing_fault())
+    }
+
     pub fn chain(&self, name: &str) -> Option<usize> {
         self.chains.iter().position(|chain| chain.plan.spec.name() == name)
     }

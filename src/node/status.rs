@@ -176,7 +176,7 @@ impl Node {
         });
         let file =
             running.document.checked.warnings.iter().map(|warning| format!("{}: {}", warning.message, warning.cure));
-        let board = running.cautions.iter().map(|caution| caution.to_string());
+        let board = running.cautions.iter().cloned().chain(running.timing_faults()).map(|fault| fault.to_string());
         let config = &running.document.checked.config;
         let restart = ((config.web.listen, config.ports()) != self.started_with)
             .then(|| "a changed port or address takes effect when pixeld next starts".into());

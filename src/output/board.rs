@@ -2,8 +2,7 @@
 
 use std::fs;
 
-use super::Fault;
-use super::mailbox::Mailbox;
+use super::{BootConfig, Fault, Hat, firmware};
 use crate::keyword::keywords;
 
 const MHZ: u32 = 1_000_000;
@@ -40,41 +39,22 @@ impl Model {
     }
 
     /// The lowest and highest rate of the SPI source clock, in MHz, with an empty config.txt.
-    const fn stock_mhz(self) -> (u32, u32) {
+    pub(super) const fn stock_mhz(self) -> (u32, u32) {
         match self {
             Self::Zero2 | Self::Pi3 => (250, 400),
             Self::Pi4 => (200, 500),
             Self::Pi5 => (200, 200),
         }
     }
+}
 
-    /// Reads the core clock's range from config.txt, for when the firmware cannot be asked.
-    pub fn configured_hz(self, config_txt: &str) -> (u32, u32) {
-        let filters: &[&str] = match self {
-            Self::Zero2 => &["[all]", "[pi0]", "[pi0w]", "[pi02]"],
-            Self::Pi3 => &["[all]", "[pi3]", "[pi3+]"],
-            Self::Pi4 | Self::Pi5 => &["[all]", "[pi4]"],
-        };
-        let mut applies = true;
-        let lines = config_txt.lines().map(str::trim).filter(|line| {
-            applies = if line.starts_with('[') { filters.contains(line) } else { applies };
-            applies
-        });
-        let settings: Vec<_> = lines.filter_map(|line| line.split_once('=')).collect();
-        let setting = |name: &str| {
-            let value = settings.iter().rfind(|(key, _)| key.trim() == name)?.1.split('#').next()?;
-            value.trim().parse::<u32>().ok().filter(|&value| (1..2000).contains(&value))
-        };
-        let (lowest, highest) = self.stock_mhz();
-        let highest = setting("core_freq").unwrap_or(match self {
-            Self::Pi4 if setting("hdmi_enable_4kp60").is_some() => 550,
-            Self::Zero2 | Self::Pi3 if setting("enable_uart").is_some() && setting("force_turbo").is_none() => lowest,
-            _ => highest,
-        });
-        let lowest =
-            if setting("force_turbo").is_some() { highest } else { setting("core_freq_min").unwrap_or(lowest) };
-        (lowest.min(highest) * MHZ, highest * MHZ)
-    }
+/// How the rates of the SPI source clock are known.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum ClockReading {
+    Firmware,
+    ConfigTxt,
+    /// Neither could be asked, so they are the model's stock ones.
+    Stock,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -83,46 +63,54 @@ pub struct Board {
     pub name: String,
     /// The lowest and highest rate of the clock that SPI divides. The driver divides as if it were always the highest.
     pub spi_source_hz: Option<(u32, u32)>,
-    /// The firmware gave those rates; otherwise they are read from config.txt or assumed.
-    pub confirmed: bool,
+    pub clock_reading: ClockReading,
+    pub hat: Option<Hat>,
+    /// The kernel writes its log to GPIO 14, and listens on 15.
+    pub serial_console: bool,
 }
 
 impl Board {
     pub fn detect() -> Self {
-        let tree = |file: &str| String::from_utf8_lossy(&device_tree(file)).into_owned();
-        let name = crate::text::read_field(tree("model").as_bytes());
-        let Some(model) = Model::identify(&tree("compatible")) else {
+        let name = crate::text::read_field(&device_tree("model"));
+        let compatible = String::from_utf8_lossy(&device_tree("compatible")).into_owned();
+        let Some(model) = Model::identify(&compatible) else {
             let name = if name.is_empty() { format!("Linux on {}", std::env::consts::ARCH) } else { name };
-            return Self { model: None, name, spi_source_hz: None, confirmed: false };
+            return Self { model: None, name, spi_source_hz: None, ..Self::assumed(Model::Pi4) };
         };
+        let words = fs::read_to_string("/proc/cmdline").unwrap_or_default();
+        let serial_console = words.split([' ', ',']).any(|word| matches!(word, "console=ttyS0" | "console=ttyAMA0"));
+        let board = Self { name, hat: Hat::detect(), serial_console, ..Self::assumed(model) };
         if model == Model::Pi5 {
-            return Self { name, ..Self::assumed(model) };
+            return board;
         }
-        let asked = Mailbox::open()
-            .and_then(|mailbox| mailbox.core_hz())
-            .ok()
-            .filter(|&(lowest, highest)| 0 < lowest && 0 < highest);
-        let range = asked.unwrap_or_else(|| {
-            let file = fs::read("/boot/firmware/config.txt").or_else(|_| fs::read("/boot/config.txt"));
-            model.configured_hz(&String::from_utf8_lossy(&file.unwrap_or_default()))
-        });
-        Self { model: Some(model), name, spi_source_hz: Some(range), confirmed: asked.is_some() }
+        let hz = |(lowest, highest): (u32, u32)| (lowest * MHZ, highest * MHZ);
+        let (range, clock_reading) = (firmware::core_hz().map(|range| (range, ClockReading::Firmware)))
+            .or_else(|| Some((hz(BootConfig::read(&compatible)?.core_mhz(model)), ClockReading::ConfigTxt)))
+            .unwrap_or((hz(model.stock_mhz()), ClockReading::Stock));
+        Self { spi_source_hz: Some(range), clock_reading, ..board }
     }
 
     /// A board of this model with its core clock pinned at the top.
     pub fn assumed(model: Model) -> Self {
         let hz = model.stock_mhz().1 * MHZ;
-        Self { model: Some(model), name: model.title().into(), spi_source_hz: Some((hz, hz)), confirmed: false }
+        Self {
+            model: Some(model),
+            name: model.title().into(),
+            spi_source_hz: Some((hz, hz)),
+            clock_reading: ClockReading::Stock,
+            hat: None,
+            serial_console: false,
+        }
     }
 
-    /// The owner's word on the source clock outranks what was detected.
-    pub fn with_source(&self, hz: Option<u32>) -> Self {
-        Self { spi_source_hz: hz.map(|hz| (hz, hz)).or(self.spi_source_hz), ..self.clone() }
+    /// The owner's word on the source clock and the hat outranks what was detected.
+    pub fn as_told(&self, hz: Option<u32>, hat: Option<Hat>) -> Self {
+        Self { spi_source_hz: hz.map(|hz| (hz, hz)).or(self.spi_source_hz), hat: hat.or(self.hat), ..self.clone() }
     }
 
     /// Under-voltage and heat both lower the core clock without warning.
     pub fn power_trouble(&self) -> Option<Fault> {
-        let flags = self.model.and_then(|_| Mailbox::open().and_then(|mailbox| mailbox.throttled()).ok())?;
+        let flags = self.model.and_then(|_| firmware::throttled())?;
         match flags {
             _ if flags & 0x1_0001 != 0 => Some(Fault::new(
                 "the Pi has seen under-voltage since it booted",
@@ -138,20 +126,30 @@ impl Board {
     pub fn scaling_clock(&self) -> Option<Fault> {
         let (lowest, highest) = self.spi_source_hz.filter(|(lowest, highest)| lowest < highest)?;
         let (lowest, highest) = (lowest / MHZ, highest / MHZ);
-        Some(Fault::needing_config(
-            format!(
-                "the core clock falls from {highest} to {lowest} MHz when idle, which stretches one-wire pulses on SPI"
-            ),
-            vec![format!("core_freq={highest}"), format!("core_freq_min={highest}")],
-        ))
+        let lines = vec![format!("core_freq={highest}"), format!("core_freq_min={highest}")];
+        if self.clock_reading != ClockReading::Stock {
+            let problem = format!("the core clock falls from {highest} to {lowest} MHz when idle");
+            return Some(Fault::needing_config(problem + ", which stretches one-wire pulses on SPI", lines));
+        }
+        let problem = "the core clock is not known to be pinned, and if it scales, black goes out on SPI as white";
+        let mut fault = Fault::needing_config(problem, lines);
+        fault.cure +=
+            ", and let pixeld read that file or /dev/vcio_gencmd; or give the rate as `spi_source_hz` under [board]";
+        Some(fault)
     }
 }
 
 /// Empty if the file is not there.
-fn device_tree(file: &str) -> Vec<u8> {
+pub(super) fn device_tree(file: &str) -> Vec<u8> {
     fs::read(format!("/proc/device-tree/{file}"))
         .or_else(|_| fs::read(format!("/sys/firmware/devicetree/base/{file}")))
         .unwrap_or_default()
+}
+
+/// The names at the top of the device tree.
+pub(super) fn device_tree_nodes() -> Vec<String> {
+    let entries = fs::read_dir("/proc/device-tree").or_else(|_| fs::read_dir("/sys/firmware/devicetree/base"));
+    entries.into_iter().flatten().flatten().filter_map(|entry| entry.file_name().into_string().ok()).collect()
 }
 
 fn cells(file: &str) -> Vec<u32> {
@@ -178,15 +176,16 @@ mod tests {
     use super::Model;
 
     #[test]
-    fn the_core_clock_is_read_from_the_sections_of_config_txt_that_apply() {
-        for (model, text, mhz) in [
-            (Model::Pi4, "", (200, 500)),
-            (Model::Pi4, "core_freq_min=500\r\n[pi5]\ncore_freq=100", (500, 500)),
-            (Model::Pi4, "#core_freq_min=500\nhdmi_enable_4kp60=1", (200, 550)),
-            (Model::Pi3, "[pi4]\ncore_freq=500\n[all]\nenable_uart=1", (250, 250)),
-            (Model::Zero2, "force_turbo=1", (400, 400)),
+    fn compute_modules_and_keyboards_count_as_the_pi_with_their_chip() {
+        for (board, chip, model) in [
+            ("4-compute-module", "bcm2711", Some(Model::Pi4)),
+            ("400", "bcm2711", Some(Model::Pi4)),
+            ("5-compute-module", "bcm2712", Some(Model::Pi5)),
+            ("500", "bcm2712", Some(Model::Pi5)),
+            ("model-zero-2-w", "bcm2837", Some(Model::Zero2)),
+            ("model-zero-w", "bcm2835", None),
         ] {
-            assert_eq!(model.configured_hz(text), (mhz.0 * 1_000_000, mhz.1 * 1_000_000), "{text}");
+            assert_eq!(Model::identify(&format!("raspberrypi,{board}\0brcm,{chip}\0")), model, "{board}");
         }
     }
 }

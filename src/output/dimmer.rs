@@ -3,10 +3,10 @@
 use std::time::Duration;
 
 use nix::unistd::{AccessFlags, access};
-use rppal::gpio::{Gpio, Mode};
 use rppal::pwm::{Polarity, Pwm};
 
-use super::{Fault, Model, Output};
+use super::gpio::{self, Function};
+use super::{Fault, Model, Output, Overlay};
 
 const CLASS: &str = "/sys/class/pwm";
 
@@ -15,6 +15,7 @@ pub struct Setup {
     pub model: Model,
     pub gpio: u8,
     pub hz: u32,
+    pub overlay: Overlay,
 }
 
 impl Setup {
@@ -30,10 +31,9 @@ impl Setup {
             about.lines().find(|line| line.starts_with("OF_FULLNAME=") && line.ends_with(node))?;
             name.to_str()?.strip_prefix("pwmchip")?.parse().ok()
         });
-        let overlay = format!("dtoverlay=pwm,pin={},func={}", self.gpio, if self.gpio < 18 { 4 } else { 2 });
         let chip: u8 = chips
             .next()
-            .ok_or_else(|| Fault::needing_config("the kernel's PWM driver is not loaded", vec![overlay]))?;
+            .ok_or_else(|| Fault::needing_overlay("the kernel's PWM driver is not loaded".into(), &self.overlay))?;
         let export = format!("{CLASS}/pwmchip{chip}/export");
         let denied = |errno| Fault::needing_group(format!("this user may not write {export} ({errno})"), "gpio");
         access(export.as_str(), AccessFlags::W_OK).map(|()| chip).map_err(denied)
@@ -53,14 +53,12 @@ impl Setup {
             .and_then(|()| pwm.enable())
             .map_err(failed)?;
         // The overlay routes one pin. This routes any other, if the GPIO block may be used.
-        let mode = match (self.gpio, self.model) {
-            (..18, _) => Mode::Alt0,
-            (_, Model::Pi5) => Mode::Alt3,
-            _ => Mode::Alt5,
+        let function = match (self.gpio, self.model) {
+            (..18, _) => Function::Alt0,
+            (_, Model::Pi5) => Function::Alt3,
+            _ => Function::Alt5,
         };
-        if let Err(error) =
-            Gpio::new().and_then(|gpio| gpio.get(self.gpio)).map(|pin| pin.into_io(mode).set_reset_on_drop(false))
-        {
+        if let Err(error) = gpio::route(self.gpio, function) {
             tracing::warn!(
                 "GPIO {} dims only if the pwm overlay names it, since its function cannot be set: {error}",
                 self.gpio

@@ -2,6 +2,8 @@
 
 use nix::unistd::{User, geteuid};
 
+use super::{OutputName, Overlay};
+
 #[derive(Clone, Debug, PartialEq, thiserror::Error, serde::Serialize, utoipa::ToSchema)]
 #[error("{problem}: {cure}")]
 pub struct Fault {
@@ -36,6 +38,18 @@ impl Fault {
     pub fn needing_config(problem: impl Into<String>, lines: Vec<String>) -> Self {
         let cure = format!("add `{}` to /boot/firmware/config.txt and reboot", lines.join("` and `"));
         Self { config_txt: lines, ..Self::new(problem, cure) }
+    }
+
+    /// Something is missing that the overlay would give.
+    pub(super) fn needing_overlay(problem: String, overlay: &Overlay) -> Self {
+        overlay.clone().map_or_else(|clash| clash, |line| Self::needing_config(problem, vec![line]))
+    }
+
+    pub(crate) fn not_a_pi(output: OutputName) -> Self {
+        Self::new(
+            format!("{output} needs a Raspberry Pi Zero 2, 3, 4 or 5, and this is none of them"),
+            "use an SPI output, or \"virtual\"",
+        )
     }
 
     pub fn needing_cmdline(problem: impl Into<String>, word: String) -> Self {

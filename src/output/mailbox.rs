@@ -20,6 +20,45 @@ const THROTTLED: u32 = 0x30046;
 /// Memory that bypasses the caches, so that the DMA engine reads what was just written.
 const UNCACHED: u32 = 4;
 
+const GENCMD: u32 = 0x30080;
+const GENCMD_WORDS: usize = 256;
+
+/// Sends one tag, whose buffer is `words`, and leaves the answer there.
+fn exchange(device: &File, tag: u32, words: &mut [u32]) -> io::Result<()> {
+    // Total bytes, request, tag, buffer bytes, request, the buffer, the end tag.
+    let bytes = size_of_val(words) as u32;
+    let mut message = [&[bytes + 24, 0, tag, bytes, 0][..], words, &[0]].concat();
+    // SAFETY: the driver reads and writes as many bytes as the first word says, which is the message's size.
+    if unsafe { libc::ioctl(device.as_raw_fd(), PROPERTY as _, message.as_mut_ptr()) } < 0 {
+        return Err(io::Error::last_os_error());
+    }
+    if message[1] != ANSWERED || message[4] & ANSWERED == 0 {
+        return Err(io::Error::other(format!("the firmware did not answer tag {tag:#x}")));
+    }
+    words.copy_from_slice(&message[5..5 + words.len()]);
+    Ok(())
+}
+
+/// The mailbox as the kernel offers it to plain users: for commands in text, and nothing else.
+pub struct Gencmd(File);
+
+impl Gencmd {
+    pub fn open() -> io::Result<Self> {
+        File::open("/dev/vcio_gencmd").map(Self)
+    }
+
+    pub fn ask(&self, command: &str) -> io::Result<String> {
+        // An error code, and then the text.
+        let mut words = [0; 1 + GENCMD_WORDS];
+        wide::bytemuck::cast_slice_mut(&mut words[1..])[..command.len()].copy_from_slice(command.as_bytes());
+        exchange(&self.0, GENCMD, &mut words)?;
+        match words[0] {
+            0 => Ok(crate::text::read_field(wide::bytemuck::cast_slice(&words[1..]))),
+            code => Err(io::Error::other(format!("the firmware refused `{command}` with code {code}"))),
+        }
+    }
+}
+
 pub struct Mailbox(File);
 
 impl Mailbox {
@@ -27,18 +66,8 @@ impl Mailbox {
         File::open("/dev/vcio").map(Self)
     }
 
-    /// Sends one tag with up to three words, and returns the words that come back.
-    fn ask(&self, tag: u32, [a, b, c]: [u32; 3]) -> io::Result<[u32; 3]> {
-        // Total bytes, request, tag, buffer bytes, request, the buffer, the end tag.
-        let mut message = [36, 0, tag, 12, 0, a, b, c, 0];
-        // SAFETY: the driver reads and writes as many bytes as the first word says, which is the array's size.
-        if unsafe { libc::ioctl(self.0.as_raw_fd(), PROPERTY as _, message.as_mut_ptr()) } < 0 {
-            return Err(io::Error::last_os_error());
-        }
-        if message[1] != ANSWERED || message[4] & ANSWERED == 0 {
-            return Err(io::Error::other(format!("the firmware did not answer tag {tag:#x}")));
-        }
-        Ok([message[5], message[6], message[7]])
+    fn ask(&self, tag: u32, mut words: [u32; 3]) -> io::Result<[u32; 3]> {
+        exchange(&self.0, tag, &mut words).map(|()| words)
     }
 
     fn nonzero(&self, tag: u32, words: [u32; 3]) -> io::Result<u32> {
@@ -61,7 +90,6 @@ impl Mailbox {
         }
     }
 
-    /// The bits that `vcgencmd get_throttled` prints.
     pub fn throttled(&self) -> io::Result<u32> {
         Ok(self.ask(THROTTLED, [0; 3])?[0])
     }

@@ -6,8 +6,11 @@ use std::path::Path;
 use nix::unistd::AccessFlags;
 use rppal::spi::{Bus, Mode, SlaveSelect, Spi};
 
-use super::{Board, Fault, Model, Output};
+use super::gpio::{self, Function};
+use super::pins::SECOND_SELECT;
+use super::{Board, Fault, Measurement, Model, Output, Overlay};
 use crate::chip::Tick;
+use crate::time::Nanos;
 
 /// Shorter transfers on a Zero 2, Pi 3 or Pi 4 do not use DMA, and idle for a clock after each byte.
 pub const DMA_THRESHOLD: usize = 96;
@@ -16,21 +19,57 @@ const DMA_SPLIT: usize = 65_532;
 const STOCK_BUFFER: usize = 4096;
 
 /// A bus that reaches a Pi's header.
+#[derive(Clone, Copy)]
 pub struct HeaderBus {
     pub bus: u8,
     pub data_gpio: u8,
-    pub clock_gpio: u8,
     /// Whether the stock device tree gives it DMA.
     pub dma: bool,
+    pub select_gpio: u8,
+    /// What puts its pins on the bus.
+    function: Function,
+}
+
+impl HeaderBus {
+    pub fn clock_gpio(&self) -> u8 {
+        self.data_gpio + 1
+    }
+
+    pub fn miso_gpio(&self) -> u8 {
+        self.data_gpio - 1
+    }
+
+    /// All that its overlay claims.
+    pub fn overlay_gpios(&self) -> [u8; 4] {
+        [self.select_gpio, self.miso_gpio(), self.data_gpio, self.clock_gpio()]
+    }
+
+    /// The kernel routes a bus once, at boot. DPI or PIO may have had its pins since, and left them on itself or parked.
+    fn take_pins_back(&self) {
+        for pin in [self.data_gpio, self.clock_gpio()] {
+            if matches!(gpio::function(pin), Ok(Function::Output | Function::Alt2 | Function::Alt7)) {
+                gpio::route(pin, self.function).ok();
+            }
+        }
+    }
 }
 
 pub fn header_buses(model: Model) -> Vec<HeaderBus> {
-    let buses: &[(u8, u8, bool)] = match model {
-        Model::Zero2 | Model::Pi3 => &[(0, 10, true), (1, 20, false)],
-        Model::Pi4 => &[(0, 10, true), (1, 20, false), (3, 2, false), (4, 6, false), (5, 14, false), (6, 20, false)],
-        Model::Pi5 => &[(0, 10, true), (1, 20, true), (2, 2, true), (3, 6, true), (5, 14, true)],
-    };
-    buses.iter().map(|&(bus, data_gpio, dma)| HeaderBus { bus, data_gpio, clock_gpio: data_gpio + 1, dma }).collect()
+    use Function::{Alt0, Alt3, Alt4, Alt8};
+    let bus =
+        |bus, data_gpio: u8, dma, function| HeaderBus { bus, data_gpio, dma, select_gpio: data_gpio - 2, function };
+    let (spi0, auxiliary) = (bus(0, 10, true, Alt0), bus(1, 20, false, Alt4));
+    match model {
+        Model::Zero2 | Model::Pi3 => vec![spi0, auxiliary],
+        Model::Pi4 => {
+            let more = [(3, 2), (4, 6), (5, 14), (6, 20)].map(|(number, data)| bus(number, data, false, Alt3));
+            [spi0, auxiliary].into_iter().chain(more).collect()
+        }
+        Model::Pi5 => {
+            let more = [(2, 2), (3, 6), (5, 14)].map(|(number, data)| bus(number, data, true, Alt8));
+            [spi0, bus(1, 20, true, Alt0)].into_iter().chain(more).collect()
+        }
+    }
 }
 
 /// The ticks from 20 ns to 2.5 us that a source gives: the drivers divide by even numbers only.
@@ -63,14 +102,20 @@ pub enum Pacing {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Setup {
     pub bus: u8,
-    pub request_hz: u32,
+    pub tick: Tick,
     pub frame_bytes: usize,
     pub pacing: Pacing,
+    /// On a Pi.
+    pub overlay: Option<Overlay>,
 }
 
 impl Setup {
     fn path(&self) -> String {
         format!("/dev/spidev{}.0", self.bus)
+    }
+
+    fn on_header(&self, board: &Board) -> Option<HeaderBus> {
+        header_buses(board.model?).into_iter().find(|known| known.bus == self.bus)
     }
 
     /// What no setting of the machine can cure.
@@ -99,7 +144,7 @@ impl Setup {
         let mut found: Vec<Fault> = access.err().map(|errno| self.fault(&errno.into(), board)).into_iter().collect();
         if self.pacing == Pacing::Gapless {
             found.extend(self.gaps(board));
-            found.extend(board.scaling_clock().filter(|_| board.confirmed));
+            found.extend(board.scaling_clock());
         }
         let buffer = buffer_bytes();
         if self.pacing != Pacing::Any && self.frame_bytes > buffer {
@@ -118,22 +163,24 @@ impl Setup {
         (!has_dma(board.model?, self.bus)).then(|| {
             Fault::new(
                 format!("spi{} has no DMA, so it pauses between bytes and cannot time a one-wire chip", self.bus),
-                "move the chain to spi0, or to a PWM or PIO output, and keep this bus for clocked chips",
+                "name its pin instead, as in \"gpio20\", so that another driver takes it",
             )
         })
     }
 
+    fn is_blocked_by_spi0(&self, board: &Board) -> bool {
+        self.on_header(board).is_some_and(|bus| bus.clock_gpio() == SECOND_SELECT)
+            && Path::new("/dev/spidev0.1").exists()
+    }
+
     fn fault(&self, error: &std::io::Error, board: &Board) -> Fault {
-        let (path, bus) = (self.path(), self.bus);
-        match (error.kind(), board.model) {
-            (ErrorKind::NotFound, Some(model)) => {
-                let line = match (bus, model) {
-                    (0, _) => "dtparam=spi=on".into(),
-                    (2.., Model::Pi5) => format!("dtoverlay=spi{bus}-1cs-pi5"),
-                    _ => format!("dtoverlay=spi{bus}-1cs"),
-                };
-                Fault::needing_config(format!("{path} is missing"), vec![line])
-            }
+        let path = self.path();
+        match (error.kind(), &self.overlay) {
+            (ErrorKind::NotFound, Some(Ok(line))) if self.is_blocked_by_spi0(board) => Fault::needing_config(
+                format!("{path} is missing, and spi0's second chip select has its GPIO {SECOND_SELECT}"),
+                vec!["dtoverlay=spi0-1cs".into(), line.clone()],
+            ),
+            (ErrorKind::NotFound, Some(overlay)) => Fault::needing_overlay(format!("{path} is missing"), overlay),
             (ErrorKind::NotFound, None) => Fault::new(
                 format!("{path} is missing"),
                 "enable the SPI bus, or set output = \"virtual\" to try the patch without LEDs",
@@ -148,11 +195,14 @@ impl Setup {
             return Err(obstacle);
         }
         let bus = [Bus::Spi0, Bus::Spi1, Bus::Spi2, Bus::Spi3, Bus::Spi4, Bus::Spi5, Bus::Spi6][usize::from(self.bus)];
-        let spi = Spi::new(bus, SlaveSelect::Ss0, self.request_hz, Mode::Mode0).map_err(|error| match error {
+        let spi = Spi::new(bus, SlaveSelect::Ss0, request_hz(self.tick), Mode::Mode0).map_err(|error| match error {
             rppal::spi::Error::Io(error) => self.fault(&error, board),
             other => Fault::failed(&self.path(), &other),
         })?;
-        Ok(OpenDevice { spi, path: self.path(), piece: buffer_bytes() })
+        self.on_header(board).inspect(HeaderBus::take_pins_back);
+        let expected = Nanos::from_seconds(self.tick.seconds_for(self.frame_bytes));
+        let expected = (self.pacing == Pacing::Gapless).then_some(expected);
+        Ok(OpenDevice { spi, path: self.path(), piece: buffer_bytes(), expected, took: Nanos::ZERO })
     }
 }
 
@@ -175,10 +225,14 @@ pub(super) struct OpenDevice {
     path: String,
     /// Only a clocked frame can be longer than this.
     piece: usize,
+    /// For a one-wire frame. A clocked chip does not mind pauses.
+    expected: Option<Nanos>,
+    took: Nanos,
 }
 
 impl Output for OpenDevice {
     fn send(&mut self, streams: &[&[u8]]) -> Result<(), Fault> {
+        let started = Nanos::now();
         for piece in streams[0].chunks(self.piece) {
             match self.spi.write(piece) {
                 Ok(written) if written == piece.len() => {}
@@ -188,6 +242,11 @@ impl Output for OpenDevice {
                 Err(error) => return Err(Fault::failed(&self.path, &error)),
             }
         }
+        self.took = Nanos::now() - started;
         Ok(())
+    }
+
+    fn measurement(&self) -> Option<Measurement> {
+        self.expected.map(|expected| Measurement::of_call(self.took, expected))
     }
 }

@@ -49,7 +49,7 @@ pub struct DrivenChain {
     granted: Option<f64>,
     sleep: Sleep,
     rate: Rate,
-    stats: Arc<ChainStats>,
+    pub stats: Arc<ChainStats>,
 }
 
 /// The ends of a chain's buffers.
@@ -81,9 +81,13 @@ pub fn connect(spec: &ChainSpec, wire: &Wire, driver: Thread, stats: Arc<ChainSt
 }
 
 impl DrivenChain {
-    /// Encodes whatever is new. Returns whether the stream has changed.
-    pub fn prepare(&mut self, now: Nanos) -> bool {
-        let fresh = self.take_frame();
+    pub fn has_new_frame(&self) -> bool {
+        self.frames.updated()
+    }
+
+    /// Encodes whatever is due, and with `take_frame` a new frame. Returns whether the stream has changed.
+    pub fn prepare(&mut self, take_frame: bool, now: Nanos) -> bool {
+        let fresh = take_frame && self.take_frame();
         let shares_supply = self.stats.meter.is_shared();
         let due =
             fresh || self.needs_rescaling(shares_supply, now) || self.needs_step(now) || now >= self.sleep.deadline();
@@ -160,7 +164,7 @@ impl DrivenChain {
     /// Whether it is being fed steadily, and has not had this round's frame.
     pub fn expects_frame(&self, now: Nanos) -> bool {
         let steady = self.frames.output_buffer().closed_at.is_some_and(|at| at <= now && now < at + STEADY);
-        steady && self.unsent == Unsent::Nothing
+        steady && !self.has_new_frame()
     }
 
     pub fn blacken(&mut self) {

@@ -4,10 +4,11 @@ use std::sync::mpsc::{Receiver, TryRecvError};
 
 use super::driven::DrivenChain;
 use super::{Pulse, priority};
-use crate::output::{Board, Device, Fault, MAX_STREAMS, Output};
+use crate::chip::Chip;
+use crate::output::{Board, Device, Fault, MAX_STREAMS, Opened, SelfCheck};
 use crate::time::Nanos;
 
-/// How often an unchanged frame is sent again, and a failed device tried again.
+/// How often a failed device is tried again, and an unchanged frame sent again unless its chip needs it sooner.
 const REPEAT: Nanos = Nanos::SECOND;
 
 /// Chains that share a device go out together, so one that left alone would make the rest wait for a whole frame. They
@@ -46,12 +47,15 @@ impl AssignedChain {
 struct Driver {
     board: Board,
     device: Device,
-    open: Option<Box<dyn Output>>,
+    open: Option<Opened>,
+    self_check: SelfCheck,
     chains: Vec<DrivenChain>,
     /// When the streams go out, changed or not.
     repeat_at: Nanos,
-    /// When the changed streams go out, whether or not the others have come.
-    send_at: Option<Nanos>,
+    /// When the frames that have come are taken, whether or not the others have.
+    gather_until: Option<Nanos>,
+    /// The streams have changed, and wait for the device's turn.
+    unsent: bool,
 }
 
 /// Runs until the sender is dropped, and leaves the LEDs black.
@@ -65,9 +69,11 @@ pub fn run(assignments: &Receiver<Assignment>, pulse: &Pulse) {
         board: first.board.clone(),
         device: first.device.clone(),
         open: None,
+        self_check: SelfCheck::default(),
         chains: Vec::new(),
         repeat_at: Nanos::now(),
-        send_at: None,
+        gather_until: None,
+        unsent: false,
     };
     let assign = |driver: &mut Driver, assignment: Assignment| {
         pulse.allow(2 * assignment.frame_seconds as u32);
@@ -87,34 +93,49 @@ pub fn run(assignments: &Receiver<Assignment>, pulse: &Pulse) {
 impl Driver {
     fn step(&mut self) {
         let now = Nanos::now();
-        let mut changed = false;
-        for chain in &mut self.chains {
-            changed |= chain.prepare(now);
+        let gathered = self.gather(now);
+        // While streams wait for their turn, only newer frames replace them: a step of dithering must be seen.
+        if gathered || !self.unsent {
+            for chain in &mut self.chains {
+                self.unsent |= chain.prepare(gathered, now) && self.open.is_some();
+            }
         }
-        if changed && self.open.is_some() {
-            self.send_at.get_or_insert(now + GATHER);
-        }
-        let gathered = self.send_at.is_some_and(|at| now >= at || !self.awaits_a_chain(now));
-        if gathered || now >= self.repeat_at {
-            self.repeat_at = now + REPEAT;
-            self.send_at = None;
+        let due = self.unsent || now >= self.repeat_at;
+        let turn = due.then(|| self.open.as_ref().map_or(now, |open| open.output.next_turn(now)));
+        if turn.is_some_and(|turn| turn <= now) {
             self.send();
+            self.repeat_at = now + self.longest_rest();
         } else {
-            std::thread::park_timeout((self.deadline(now) - now).duration());
+            let wake = turn.unwrap_or_else(|| self.deadline(now)).min(self.gather_until.unwrap_or(Nanos::NEVER));
+            std::thread::park_timeout((wake - now).duration());
         }
     }
 
-    fn awaits_a_chain(&self, now: Nanos) -> bool {
-        self.chains.len() > 1 && self.chains.iter().any(|chain| chain.expects_frame(now))
+    /// Whether there are new frames, and no more to wait for.
+    fn gather(&mut self, now: Nanos) -> bool {
+        if !self.chains.iter().any(DrivenChain::has_new_frame) {
+            self.gather_until = None;
+            return false;
+        }
+        let until = *self.gather_until.get_or_insert(now + GATHER);
+        let gathered = now >= until || !self.chains.iter().any(|chain| chain.expects_frame(now));
+        self.gather_until = (!gathered).then_some(until);
+        gathered
+    }
+
+    fn longest_rest(&self) -> Nanos {
+        let chips = self.chains.iter().filter(|_| self.open.is_some()).map(|chain| &chain.spec.chip);
+        chips.filter_map(Chip::refresh_interval).fold(REPEAT, Nanos::min)
     }
 
     /// A device that has failed waits only for its next try.
     fn deadline(&self, now: Nanos) -> Nanos {
         let chains = self.chains.iter().filter(|_| self.open.is_some()).map(|chain| chain.deadline(now));
-        chains.chain(self.send_at).fold(self.repeat_at, Nanos::min)
+        chains.fold(self.repeat_at, Nanos::min)
     }
 
     fn send(&mut self) {
+        self.unsent = false;
         let started = Nanos::now();
         match self.write() {
             Ok(()) => {
@@ -134,13 +155,16 @@ impl Driver {
     }
 
     fn write(&mut self) -> Result<(), Fault> {
-        let output = match &mut self.open {
-            Some(output) => output,
+        let open = match &mut self.open {
+            Some(open) => open,
             closed => closed.insert(self.device.open(&self.board)?),
         };
         let streams: [&[u8]; MAX_STREAMS] =
             std::array::from_fn(|index| self.chains.get(index).map_or(&[][..], DrivenChain::stream));
-        output.send(&streams[..self.chains.len()])
+        open.output.send(&streams[..self.chains.len()])?;
+        let mistimed = open.output.measurement().and_then(|measurement| self.self_check.note(measurement));
+        self.chains.iter().for_each(|chain| chain.stats.set_time_ratio(mistimed));
+        Ok(())
     }
 
     fn blacken(&mut self, leaving: impl Fn(&DrivenChain) -> bool) {
@@ -157,6 +181,7 @@ impl Driver {
             self.board = board;
             self.device = device;
             self.open = None;
+            self.self_check = SelfCheck::default();
         }
         let mut old = std::mem::take(&mut self.chains);
         let chains = chains.into_iter().filter_map(|assigned| match assigned {
@@ -166,6 +191,10 @@ impl Driver {
             AssignedChain::New(chain) => Some(*chain),
         });
         self.chains = chains.collect();
+        // A new chain has no stream until it has taken its first frame.
+        for chain in &mut self.chains {
+            chain.prepare(true, Nanos::now());
+        }
         self.repeat_at = Nanos::now();
     }
 }

@@ -25,6 +25,8 @@ pub struct ChainStats {
     /// New frames a second, as the bits of an `f32`, and when the last of them was shown.
     rate: AtomicU32,
     rate_at: AtomicU64,
+    /// The bits of an `f32`, which is 0 while frames take the time that they should.
+    time_ratio: AtomicU32,
     /// The last write succeeded.
     pub up: AtomicBool,
     /// The LEDs were last told to sleep.
@@ -42,6 +44,15 @@ impl ChainStats {
     pub fn frames_per_second(&self, now: Nanos) -> f32 {
         let silent = now - Nanos(self.rate_at.load(Relaxed)) >= Rate::SILENCE;
         if silent { 0.0 } else { f32::from_bits(self.rate.load(Relaxed)) }
+    }
+
+    pub(super) fn set_time_ratio(&self, ratio: Option<f32>) {
+        self.time_ratio.store(ratio.map_or(0, f32::to_bits), Relaxed);
+    }
+
+    /// Real time over due time, while there is a steady difference.
+    pub fn time_ratio(&self) -> Option<f32> {
+        Some(self.time_ratio.load(Relaxed)).filter(|&bits| bits != 0).map(f32::from_bits)
     }
 
     pub(super) fn count_shown(&self, latency: Nanos) {

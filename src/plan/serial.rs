@@ -3,7 +3,7 @@
 use super::Wire;
 use crate::chip::{self, Signal, Tick};
 use crate::config::ChainSpec;
-use crate::output::{Board, Device, Fault, VirtualWire, dimmer, spi};
+use crate::output::{Board, Device, Fault, OutputName, PinAccount, VirtualWire, dimmer, spi};
 use crate::time::Nanos;
 
 type Fit = Result<(Wire, Device), Fault>;
@@ -26,17 +26,26 @@ fn wire(spec: &ChainSpec, source_hz: u32) -> Result<Wire, Fault> {
     }
 }
 
-pub fn fit_virtual(spec: &ChainSpec) -> Fit {
+pub fn fit(spec: &ChainSpec, driver: OutputName, board: &Board) -> Fit {
+    match driver {
+        OutputName::Spi(bus) => fit_spi(spec, bus, board),
+        OutputName::Dimmer(gpio) => fit_dimmer(spec, gpio, board),
+        _ => fit_virtual(spec),
+    }
+}
+
+fn fit_virtual(spec: &ChainSpec) -> Fit {
     let wire = wire(spec, VirtualWire::SOURCE_HZ)?;
     Ok((wire, Device::Virtual(VirtualWire { tick: wire.tick })))
 }
 
-pub fn fit_dimmer(spec: &ChainSpec, gpio: u8, board: &Board) -> Fit {
-    let model = board.model.ok_or_else(|| super::not_a_pi(spec))?;
-    Ok((wire(spec, 0)?, Device::Dimmer(dimmer::Setup { model, gpio, hz: spec.hz() })))
+fn fit_dimmer(spec: &ChainSpec, gpio: u8, board: &Board) -> Fit {
+    let model = board.model.ok_or_else(|| Fault::not_a_pi(spec.output))?;
+    let overlay = PinAccount::new(model, None).dimmer_overlay(gpio);
+    Ok((wire(spec, 0)?, Device::Dimmer(dimmer::Setup { model, gpio, hz: spec.hz(), overlay })))
 }
 
-pub fn fit_spi(spec: &ChainSpec, bus: u8, board: &Board) -> Fit {
+fn fit_spi(spec: &ChainSpec, bus: u8, board: &Board) -> Fit {
     let clocked_pacing = if spec.chip.rest() > Nanos::ZERO { spi::Pacing::Whole } else { spi::Pacing::Any };
     let (source_hz, pacing) = match (&spec.chip.signal, board.spi_source_hz) {
         (Signal::OneWire(_), Some((_, hz))) => (hz, spi::Pacing::Gapless),
@@ -53,7 +62,7 @@ pub fn fit_spi(spec: &ChainSpec, bus: u8, board: &Board) -> Fit {
         (_, None) => (2 * spec.hz(), clocked_pacing),
     };
     let wire = wire(spec, source_hz)?;
-    let setup = spi::Setup { bus, request_hz: spi::request_hz(wire.tick), frame_bytes: wire.frame_bytes, pacing };
+    let setup = spi::Setup { bus, tick: wire.tick, frame_bytes: wire.frame_bytes, pacing, overlay: None };
     match board.model.and_then(|model| setup.refusal(model)) {
         Some(refusal) => Err(refusal),
         None => Ok((wire, Device::Spi(setup))),

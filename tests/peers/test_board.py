@@ -28,7 +28,7 @@ class Board(Lab):
         for part in ("Model Pi", "data on pin 19 (GPIO 10), clock on pin 23 (GPIO 11)", "tree: spi4 has no DMA",
                      "star: the device tree does not show a chip"):
             self.assertIn(part, doctor.stdout)
-        lines = ["dtparam=spi=on", "dtoverlay=spi4-1cs", "core_freq=500", "core_freq_min=500"]
+        lines = ["dtoverlay=spi0-1cs", "core_freq=500", "core_freq_min=500", "dtoverlay=spi4-1cs"]
         self.assertEqual([line for line in doctor.stdout.splitlines()[-8:] if "=" in line], lines + ["spidev.bufsiz=65536"])
         self.eventually(lambda: json.loads(node.get("/api/v1/board"))["config_txt"], lines)
         self.assertIn("core_freq_min=500", (self.folder / "log").read_text())

@@ -72,3 +72,33 @@ fn send_names_a_bad_option() {
         assert!(!passed && log.contains(cure), "{log}");
     }
 }
+
+#[test]
+fn check_says_which_driver_a_port_gets_and_refuses_a_port_or_hat_that_cannot_be() {
+    let check = |hat: &str, port: u8| {
+        let patch = format!("version = 1\nboard.hat = '{hat}'\n{}", chain(&format!("output = 'port:{port}'")));
+        run(patch, &["check", "--board", "zero2"])
+    };
+    let (passed, out, _) = check("K2-Pi0", 2);
+    assert!(passed && out.contains("hat: Kulp K2-Pi0") && out.contains("on port:2 (driven as dpi:gpio5)"), "{out}");
+    for (hat, port, cause) in [("k2-pi0", 3, "has no port 3"), ("k8-pi", 1, "latches"), ("k4-pi", 1, "rpi-28d")] {
+        let (passed, _, log) = check(hat, port);
+        assert!(!passed && log.contains(cause) && log.contains("pixeld.toml, line"), "{log}");
+    }
+}
+
+#[test]
+fn the_doctors_report_has_the_machine_the_patch_and_the_running_chains() {
+    let server = Server::start(&chain("name = 'arch'; ddp = {}"));
+    let patch = format!(
+        "version = 1\nweb.listen = '{}'\n{}",
+        server.web.trim_start_matches("http://"),
+        chain("name = 'arch'; output = 'spi6'")
+    );
+    let (passed, out, _) = run(patch, &["doctor", "--report"]);
+    for part in
+        [env!("CARGO_PKG_VERSION"), "arch: 1 x 6isc3535 on spi6", "\"arch\": driver \"virtual\"", "Problems for"]
+    {
+        assert!(passed && out.contains(part), "{part} is not in {out}");
+    }
+}

@@ -115,7 +115,8 @@ unsafe extern "C" fn access(path: *const c_char, mode: c_int) -> c_int {
 unsafe extern "C" fn ioctl(fd: c_int, request: c_ulong, argument: *mut c_void) -> c_int {
     if request >> 8 & 0xff == 102 {
         // SAFETY: the request's number holds the size of its argument.
-        return unsafe { pio::ioctl(request, argument.cast()) }.unwrap_or_else(|| fail(libc::EINVAL));
+        let result = unsafe { pio::ioctl(request, argument.cast()) }.unwrap_or(-libc::EINVAL);
+        return if result < 0 { fail(-result) } else { result };
     }
     if request >> 8 & 0xff != c_ulong::from(b'k') {
         // SAFETY: the arguments are passed on as they came.

@@ -7,17 +7,12 @@ use super::networks::{Controller, Show};
 use super::runs::{ControllerPort, Run, runs};
 use super::starts;
 use super::xml::Element;
-use crate::chip::{Chip, SignalKind};
-use crate::config::Chain;
-use crate::output::{Connector, OutputName};
+use crate::config::{Chain, Config};
+use crate::output::{Board, Fault};
+use crate::plan::next_output;
 
 /// Also returns a note for each model that is left out.
-pub fn build(
-    show: &Show,
-    controller: &Controller,
-    models: &[&Element],
-    connectors: &[Connector],
-) -> (Vec<Chain>, Vec<String>) {
+pub fn build(show: &Show, controller: &Controller, models: &[&Element]) -> (Vec<Chain>, Vec<String>) {
     let (mut ports, mut notes) = (BTreeMap::<ControllerPort, Vec<Run>>::new(), Vec::new());
     let owner = |channel: u64| {
         show.controllers.iter().find(|each| each.outputs.iter().any(|output| output.channels.contains(&channel)))
@@ -62,30 +57,29 @@ pub fn build(
         let letter =
             char::from_u32(64 + receiver).filter(char::is_ascii_uppercase).map_or(format!("-{receiver}"), String::from);
         let name = format!("port {port}{}", if receiver == 0 { "" } else { &letter });
-        let output = next_output(chip, &chains, connectors);
-        chains.push(Chain { name, chip: chip.name.to_string(), output, segment: Some(segments), ..Chain::default() });
+        chains.push(Chain { name, chip: chip.name.to_string(), segment: Some(segments), ..Chain::default() });
     }
     (chains, notes)
 }
 
-/// The first output that suits the chip and is still free. A Pi 5 has more PIO pins than SPI buses, so one-wire chains
-/// leave the buses after the first alone, whose pins would be in the way.
-fn next_output(chip: &Chip, chains: &[Chain], connectors: &[Connector]) -> OutputName {
-    let taken: Vec<&Connector> =
-        connectors.iter().filter(|each| chains.iter().any(|chain| chain.output == each.name)).collect();
-    let prefers_pio = chip.signal.kind() == SignalKind::OneWire
-        && connectors.iter().any(|each| matches!(each.name, OutputName::Pio(_)));
-    let suits = |each: &&Connector| match each.name {
-        OutputName::Virtual => false,
-        OutputName::Spi(bus) if prefers_pio && bus > 0 => false,
-        // These 16 are clear of spi0.
-        OutputName::Pio(gpio) if gpio < 12 => false,
-        _ => each.signals.contains(&chip.signal.kind()),
-    };
-    let free = |each: &&Connector| {
-        taken.iter().all(|other| {
-            other.name.clash(each.name).is_none() && other.gpios.iter().all(|gpio| !each.gpios.contains(gpio))
-        })
-    };
-    connectors.iter().filter(suits).find(free).map_or(OutputName::Virtual, |each| each.name)
+/// Gives each chain the next free output, in a patch that has only these chains. Returns a note if some get none.
+pub fn plug_in(chains: &mut [Chain], patch: &Config, board: &Board) -> Option<String> {
+    let mut patch = Config { chain: Vec::new(), ..patch.clone() };
+    let mut refusals: Vec<(String, Fault)> = Vec::new();
+    let mut unplugged = Vec::new();
+    for chain in chains {
+        let known = refusals.iter().find(|(chip, _)| *chip == chain.chip).map(|(_, refusal)| Err(refusal.clone()));
+        match known.unwrap_or_else(|| next_output(&patch, &chain.chip, board)) {
+            Ok(output) => {
+                chain.output = output;
+                patch.chain.push(Chain { chip: chain.chip.clone(), output, ..Chain::default() });
+            }
+            Err(refusal) => {
+                refusals.push((chain.chip.clone(), refusal));
+                unplugged.push(chain.name.as_str());
+            }
+        }
+    }
+    let (_, why) = refusals.first()?;
+    Some(format!("these have no pin, so they are virtual and light nothing: {} ({why})", unplugged.join(", ")))
 }

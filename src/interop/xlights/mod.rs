@@ -9,8 +9,8 @@ mod starts;
 mod tests;
 mod xml;
 
-use crate::config::Chain;
-use crate::output::{Board, connectors};
+use crate::config::{Chain, Config};
+use crate::output::Board;
 
 pub const FILES: [&str; 2] = ["xlights_networks.xml", "xlights_rgbeffects.xml"];
 pub const MAX_FILE_BYTES: usize = 64 << 20;
@@ -27,12 +27,12 @@ pub enum ImportError {
 pub struct Import {
     pub controller: String,
     pub chains: Vec<Chain>,
-    /// Each model that was left out, with the reason.
+    /// Each model that was left out and each port that got no pin, with the reason.
     pub notes: Vec<String>,
 }
 
-/// The two files may come in either order.
-pub fn import(files: [&[u8]; 2], wanted: Option<&str>, board: &Board) -> Result<Import, ImportError> {
+/// The two files may come in either order. The chains are to replace those of `patch`, whose hat they use.
+pub fn import(files: [&[u8]; 2], wanted: Option<&str>, patch: &Config, board: &Board) -> Result<Import, ImportError> {
     let read = |at: usize| {
         xml::read(files[at]).map_err(|why| ImportError::Refused(format!("{} cannot be read: {why}", FILES[at])))
     };
@@ -46,7 +46,7 @@ pub fn import(files: [&[u8]; 2], wanted: Option<&str>, board: &Board) -> Result<
     let show = networks::read(&networks).map_err(|why| ImportError::Refused(format!("{}: {why}", FILES[0])))?;
     let controller = choose(&show, wanted)?;
     let models: Vec<_> = effects.children("models").flat_map(|models| models.children("model")).collect();
-    let (chains, notes) = chains::build(&show, controller, &models, &connectors(board));
+    let (mut chains, mut notes) = chains::build(&show, controller, &models);
     if chains.is_empty() {
         let why = if notes.is_empty() {
             "no model starts within its channels".into()
@@ -55,6 +55,7 @@ pub fn import(files: [&[u8]; 2], wanted: Option<&str>, board: &Board) -> Result<
         };
         return Err(ImportError::Refused(format!("controller {} has no pixel port to import: {why}", controller.name)));
     }
+    notes.extend(chains::plug_in(&mut chains, patch, board));
     Ok(Import { controller: controller.name.clone(), chains, notes })
 }
 

@@ -10,7 +10,12 @@ use super::{Import, ImportError, import};
 use crate::output::{Board, Model};
 
 fn imported(controller: &str, models: &[String]) -> Result<Import, ImportError> {
-    import([NETWORKS.as_bytes(), effects(models).as_bytes()], Some(controller), &Board::assumed(Model::Pi4))
+    import(
+        [NETWORKS.as_bytes(), effects(models).as_bytes()],
+        Some(controller),
+        &Default::default(),
+        &Board::assumed(Model::Pi4),
+    )
 }
 
 /// One key of each segment, chain by chain.
@@ -96,16 +101,24 @@ fn each_kind_of_model_has_its_nodes_on_its_ports() {
 }
 
 #[test]
-fn ports_take_the_boards_outputs_in_order_and_then_virtual() {
+fn ports_take_the_boards_pins_in_order() {
     let shape = r#"DisplayAs="Single Line" StringType="RGBW Nodes" parm1="4" parm2="5" Advanced="1" String1="!shed:1" String2="!shed:101""#;
     let import = imported("shed", &[model("m", "!shed:1", shape, r#"Port="3""#)]).unwrap();
     let chains: Vec<String> =
         import.chains.iter().map(|chain| format!("{} {} {}", chain.name, chain.chip, chain.output)).collect();
     assert_eq!(
         chains,
-        ["port 3 ws2814 spi0", "port 4 ws2814 pwm:gpio12", "port 5 ws2814 pwm:gpio13", "port 6 ws2814 virtual"]
+        ["port 3 ws2814 gpio10", "port 4 ws2814 gpio18", "port 5 ws2814 gpio13", "port 6 ws2814 gpio12"]
     );
     assert_eq!(each(&import, "ddp")[1][0]["channel"], 101);
+}
+
+#[test]
+fn ports_past_the_boards_last_pin_are_virtual_and_named() {
+    let shape = r#"DisplayAs="Single Line" parm1="26" parm2="2""#;
+    let import = imported("shed", &[model("m", "!shed:1", shape, r#"Port="1""#)]).unwrap();
+    assert_eq!(import.chains.iter().position(|chain| chain.output.to_string() == "virtual"), Some(24));
+    assert!(import.notes[0].contains("virtual and light nothing: port 25, port 26 ("), "{:?}", import.notes);
 }
 
 #[test]
@@ -149,8 +162,13 @@ fn a_show_from_before_controllers_imports_by_address() {
     let networks = r#"<Networks><network NetworkType="NULL" MaxChannels="20"/>
         <network NetworkType="E131" ComPort="10.0.0.9" BaudRate="3" MaxChannels="510" NumUniverses="4"/></Networks>"#;
     let model = r#"<model name="m" DisplayAs="Horiz Matrix" parm1="1" parm2="200" parm3="1" StartChannel="2:511" ControllerConnection="WS2811:2"/>"#;
-    let import =
-        import([effects(&[model.into()]).as_bytes(), networks.as_bytes()], None, &Board::assumed(Model::Pi5)).unwrap();
+    let import = import(
+        [effects(&[model.into()]).as_bytes(), networks.as_bytes()],
+        None,
+        &Default::default(),
+        &Board::assumed(Model::Pi5),
+    )
+    .unwrap();
     assert_eq!(
         (import.controller.as_str(), each(&import, "sacn")),
         ("10.0.0.9", json!([[{ "universe": 4, "channel": 1, "universe_size": 510 }]]))

@@ -1,7 +1,7 @@
 //! The rp1-pio driver's calls. Numbers and layouts follow piolib's `rp1_pio_if.h`.
 #![allow(unsafe_code)]
 
-use std::fs::{File, OpenOptions};
+use std::fs::File;
 use std::io;
 use std::os::fd::AsRawFd;
 
@@ -10,6 +10,13 @@ const TO_MACHINE: u16 = 0;
 const ANY_ORIGIN: u16 = 0xffff;
 const FUNCTION_PIO: u16 = 7;
 
+/// Enabled, at the driver's usual priority, and asking for data when the FIFO of 16 is half empty.
+const DMA_AT_HALF: u32 = 0x8000_0108;
+const BUFFERS: u16 = 2;
+
+/// The earliest kernels have only these two, with sizes of 16 bits.
+const CONFIGURE_SHORT_TRANSFERS: u32 = 0;
+const SHORT_TRANSFER: u32 = 1;
 const TRANSFER: u32 = 2;
 const CONFIGURE_TRANSFERS: u32 = 3;
 const ADD_PROGRAM: u32 = 11;
@@ -18,6 +25,7 @@ const INITIALISE: u32 = 30;
 const SET_PINS: u32 = 35;
 const SET_DIRECTIONS: u32 = 36;
 const SET_ENABLED: u32 = 37;
+const SET_DMA_CONTROL: u32 = 43;
 const SET_FUNCTION: u32 = 51;
 const SET_OUTPUT_OVERRIDE: u32 = 53;
 
@@ -27,45 +35,74 @@ struct Arguments<T>(u16, u16, T);
 
 /// Its size, and so the call's number, depends on the size of a pointer.
 #[repr(C)]
-struct Transfer {
+struct Transfer<Size> {
     machine: u16,
     direction: u16,
-    bytes: u32,
+    bytes: Size,
     data: *const u8,
 }
 
 #[repr(C)]
 struct Enable(u16, u8, u8);
 
+#[repr(C)]
+struct DmaControl {
+    machine: u16,
+    sending: u8,
+    reserved: u8,
+    value: u32,
+}
+
+/// The driver takes a positive result for a count of bytes to copy back, so machine 3 overruns a claim's two.
+#[repr(C)]
+struct Padded<T>(T, [u8; 4]);
+
 pub struct Machine {
     device: File,
     number: u16,
+    short_transfers: bool,
 }
 
-fn call<T>(device: &File, number: u32, mut arguments: T) -> io::Result<u16> {
+fn call<T>(device: &File, number: u32, arguments: T) -> io::Result<u16> {
     let request = 1 << 30 | (size_of::<T>() as u32) << 16 | MAGIC << 8 | number;
-    // SAFETY: the request holds the size of the arguments, and the driver touches no more than that. The one pointer
-    // among them is to a slice that outlives the call, and is only read.
-    let result = unsafe { libc::ioctl(device.as_raw_fd(), request as _, &raw mut arguments) };
+    let mut padded = Padded(arguments, [0; 4]);
+    // SAFETY: the request holds the size of the arguments, and the driver touches no more than that and the padding.
+    // The one pointer among them is to a slice that outlives the call, and is only read.
+    let result = unsafe { libc::ioctl(device.as_raw_fd(), request as _, &raw mut padded) };
     u16::try_from(result).map_err(|_| io::Error::last_os_error())
 }
 
 impl Machine {
-    /// Takes the first free one. The lowest two have the faster DMA channels.
-    pub fn claim(path: &str) -> io::Result<Self> {
-        let device = OpenOptions::new().read(true).write(true).open(path)?;
-        Ok(Self { number: call(&device, CLAIM, 0u16)?, device })
+    /// Takes the first free one, with buffers for transfers of `bytes`. The lowest two have the faster DMA channels.
+    pub fn claim(device: File, bytes: usize) -> io::Result<Self> {
+        let number = call(&device, CLAIM, 0u16)?;
+        let configured =
+            call(&device, CONFIGURE_TRANSFERS, Arguments(number, TO_MACHINE, [bytes as u32, BUFFERS.into()]));
+        let short_transfers = match configured {
+            Ok(_) => false,
+            Err(error) if matches!(error.raw_os_error(), Some(libc::EOPNOTSUPP | libc::ENOTTY)) => true,
+            Err(error) => return Err(error),
+        };
+        if short_transfers {
+            let too_long = format!("a frame is {bytes} bytes, and this kernel's PIO driver takes {}", u16::MAX);
+            let bytes = u16::try_from(bytes).map_err(|_| io::Error::new(io::ErrorKind::FileTooLarge, too_long))?;
+            call(&device, CONFIGURE_SHORT_TRANSFERS, [number, TO_MACHINE, bytes, BUFFERS])?;
+        }
+        Ok(Self { device, number, short_transfers })
     }
 
-    pub fn configure_transfers(&self, bytes: usize, buffers: u32) -> io::Result<()> {
-        call(&self.device, CONFIGURE_TRANSFERS, Arguments(self.number, TO_MACHINE, [bytes as u32, buffers])).map(drop)
+    /// Newer drivers wait until the FIFO is empty, so a late refill would stretch a pulse. One that lacks this call asks
+    /// earlier by itself.
+    pub fn ask_for_data_early(&self) {
+        let control = DmaControl { machine: self.number, sending: 1, reserved: 0, value: DMA_AT_HALF };
+        call(&self.device, SET_DMA_CONTROL, control).ok();
     }
 
-    /// Returns where the instruction was put.
-    pub fn add_program(&self, instruction: u16) -> io::Result<u16> {
+    /// Returns where it was put. The firmware moves its jumps along with it.
+    pub fn add_program(&self, instructions: &[u16]) -> io::Result<u16> {
         let mut program = [0u16; 32];
-        program[0] = instruction;
-        call(&self.device, ADD_PROGRAM, Arguments(1, ANY_ORIGIN, program))
+        program[..instructions.len()].copy_from_slice(instructions);
+        call(&self.device, ADD_PROGRAM, Arguments(instructions.len() as u16, ANY_ORIGIN, program))
     }
 
     /// The registers are CLKDIV, EXECCTRL, SHIFTCTRL and PINCTRL.
@@ -89,8 +126,11 @@ impl Machine {
     }
 
     pub fn transfer(&self, data: &[u8]) -> io::Result<()> {
-        let transfer =
-            Transfer { machine: self.number, direction: TO_MACHINE, bytes: data.len() as u32, data: data.as_ptr() };
-        call(&self.device, TRANSFER, transfer).map(drop)
+        let (machine, direction, bytes, data) = (self.number, TO_MACHINE, data.len(), data.as_ptr());
+        match self.short_transfers {
+            true => call(&self.device, SHORT_TRANSFER, Transfer { machine, direction, bytes: bytes as u16, data }),
+            false => call(&self.device, TRANSFER, Transfer { machine, direction, bytes: bytes as u32, data }),
+        }
+        .map(drop)
     }
 }

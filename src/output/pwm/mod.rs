@@ -25,8 +25,8 @@ pub const MAX_FRAME_BYTES: usize = 1 << 20;
 /// What differs between the two chips that have the block.
 pub struct Chipset {
     peripherals: u32,
-    crystal_hz: u32,
-    plld_hz: u32,
+    pub crystal_hz: u32,
+    pub plld_hz: u32,
     /// The lower channels belong to the firmware, or are the first that the kernel hands out; 5 has destroyed
     /// filesystems. A Pi 4's from 11 up have other registers.
     dma_channels: RangeInclusive<u8>,

@@ -5,7 +5,8 @@ use std::time::Duration;
 use super::Setup;
 use super::registers::*;
 use crate::chip::Tick;
-use crate::output::{Fault, Lane, Output};
+use crate::output::{Fault, Lane, Measurement, Output};
+use crate::time::Nanos;
 
 /// The PWM block can lock up if it is written again too soon.
 const SETTLE: Duration = Duration::from_micros(10);
@@ -28,6 +29,7 @@ pub trait Hardware {
     /// Hands a pin to the PWM block, or takes it back and holds it at rest.
     fn route(&mut self, lane: Lane, to_pwm: bool) -> Result<(), Fault>;
     fn pause(&mut self, time: Duration);
+    fn now(&self) -> Nanos;
 }
 
 /// A chain of control blocks and the words that it sends.
@@ -48,6 +50,7 @@ pub struct Serializer<H: Hardware> {
     words_each_lane: usize,
     /// The next to be filled comes first.
     buffers: [Buffer; 2],
+    measurement: Option<Measurement>,
 }
 
 fn stuck(what: &str) -> Fault {
@@ -101,8 +104,17 @@ impl<H: Hardware> Serializer<H> {
         };
         let (lanes, dma_number, tick) = (setup.lanes.clone(), setup.dma_channel, setup.tick);
         // From here on, every way out passes through `drop`.
-        let mut serializer =
-            Self { hardware, dma, dma_number, started: false, lanes, tick, words_each_lane, buffers: [first, second] };
+        let mut serializer = Self {
+            hardware,
+            dma,
+            dma_number,
+            started: false,
+            lanes,
+            tick,
+            words_each_lane,
+            buffers: [first, second],
+            measurement: None,
+        };
         serializer.start_clock(if plld { CLOCK_PLLD } else { CLOCK_CRYSTAL })?;
         serializer.start_channels()?;
         Ok(serializer)
@@ -183,12 +195,28 @@ impl<H: Hardware> Output for Serializer<H> {
         self.hardware.write(self.dma.control_block, buffer.first_block.into());
         self.hardware.write(self.dma.debug, DMA_CLEAR_ERRORS);
         self.hardware.write(self.dma.status, DMA_START);
-        self.hardware.pause(Duration::from_secs_f64(self.tick.seconds_for(4 * self.words_each_lane)));
+        let started = self.hardware.now();
+        let expected = Nanos::from_seconds(self.tick.seconds_for(4 * self.words_each_lane));
+        // A clock that is much too fast shows as a frame that is over at the first look.
+        let mostly = Nanos(expected.0 / 8 * 7);
+        self.hardware.pause(mostly.duration());
+        if self.hardware.read(self.dma.status) & DMA_ACTIVE != 0 {
+            let rest = started + expected - self.hardware.now();
+            self.hardware.pause(rest.duration());
+        }
         if !self.wait(self.dma.status, DMA_ACTIVE, 0) || self.hardware.read(self.dma.status) & DMA_ERROR != 0 {
             return Err(stuck("DMA engine"));
         }
         self.started = false;
-        self.wait(PWM_STATUS, PWM_FIFO_EMPTY, PWM_FIFO_EMPTY).then_some(()).ok_or_else(|| stuck("PWM serializer"))
+        if !self.wait(PWM_STATUS, PWM_FIFO_EMPTY, PWM_FIFO_EMPTY) {
+            return Err(stuck("PWM serializer"));
+        }
+        self.measurement = Some(Measurement::of_call(self.hardware.now() - started, expected));
+        Ok(())
+    }
+
+    fn measurement(&self) -> Option<Measurement> {
+        self.measurement
     }
 }
 

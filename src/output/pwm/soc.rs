@@ -8,12 +8,12 @@ use std::os::unix::fs::OpenOptionsExt;
 use std::sync::atomic::{Ordering, fence};
 use std::time::Duration;
 
-use rppal::gpio::{Gpio, Mode};
-
 use super::registers::{Block, Region, Register};
 use super::{Chipset, Hardware, needs_root};
+use crate::output::gpio::{self, Function};
 use crate::output::mailbox::Mailbox;
 use crate::output::{Fault, Lane};
+use crate::time::Nanos;
 
 const PAGE: usize = 4096;
 
@@ -65,7 +65,6 @@ pub struct Soc {
     mailbox: Mailbox,
     handle: Option<u32>,
     buffer: Option<Window>,
-    gpio: Gpio,
 }
 
 impl Soc {
@@ -82,7 +81,6 @@ impl Soc {
             clock: page(Block::Clock)?,
             pwm: page(Block::Pwm)?,
             mailbox: Mailbox::open().map_err(|error| needs_root("/dev/vcio", &error))?,
-            gpio: Gpio::new().map_err(|error| needs_root("the GPIO pins", &error))?,
             memory,
             handle: None,
             buffer: None,
@@ -134,18 +132,18 @@ impl Hardware for Soc {
     }
 
     fn route(&mut self, lane: Lane, to_pwm: bool) -> Result<(), Fault> {
-        let pin = self.gpio.get(lane.gpio).map_err(|error| needs_root("the GPIO pins", &error))?;
-        // A pin that went back to being an input would float, and the LEDs would take the noise for data.
-        match (to_pwm, lane.inverted) {
-            (true, _) => pin.into_io(if lane.gpio < 18 { Mode::Alt0 } else { Mode::Alt5 }).set_reset_on_drop(false),
-            (false, true) => pin.into_output_high().set_reset_on_drop(false),
-            (false, false) => pin.into_output_low().set_reset_on_drop(false),
+        match to_pwm {
+            true => gpio::route(lane.gpio, if lane.gpio < 18 { Function::Alt0 } else { Function::Alt5 }),
+            false => gpio::hold(lane.gpio, lane.inverted),
         }
-        Ok(())
     }
 
     fn pause(&mut self, time: Duration) {
         std::thread::sleep(time);
+    }
+
+    fn now(&self) -> Nanos {
+        Nanos::now()
     }
 }
 

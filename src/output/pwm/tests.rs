@@ -152,6 +152,10 @@ impl Hardware for Mapped {
         Ok(())
     }
 
+    fn now(&self) -> crate::time::Nanos {
+        crate::time::Nanos(self.0.0.borrow().now.as_nanos() as u64)
+    }
+
     fn pause(&mut self, time: Duration) {
         let mut soc = self.0.0.borrow_mut();
         soc.now += time;

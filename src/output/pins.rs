@@ -1,0 +1,120 @@
+//! The one account of every pin that a patch's outputs, their overlays and its hat take.
+//!
+//! The kernel refuses an overlay whose pins another has, and it claims a bus's chip select and MISO as well as the two
+//! pins that LEDs need.
+
+use super::{Fault, Hat, Model, OutputName, dimmer, spi};
+
+/// spi0's second chip select, which `dtparam=spi=on` claims.
+pub const SECOND_SELECT: u8 = 7;
+/// Where a chip select may be moved to: first the pins that no bus or PWM channel has.
+const SPARE: [u8; 13] = [22, 23, 24, 25, 26, 27, 16, 17, 5, 4, 6, 12, 13];
+
+/// The line of config.txt that enables an output beside the others, or why there is none.
+pub type Overlay = Result<String, Fault>;
+
+#[derive(Clone)]
+struct Holder {
+    output: OutputName,
+    chain: String,
+}
+
+#[derive(Clone)]
+pub struct PinAccount {
+    model: Model,
+    hat: Option<Hat>,
+    holders: Vec<Holder>,
+}
+
+impl PinAccount {
+    pub fn new(model: Model, hat: Option<Hat>) -> Self {
+        Self { model, hat, holders: Vec::new() }
+    }
+
+    /// Why `output` cannot drive its pins beside those already entered.
+    pub fn refusal(&self, output: OutputName) -> Option<Fault> {
+        let gpios = output.gpios(self.model);
+        if let Some((hat, gpio)) = self.hat.zip(gpios.iter().find(|gpio| self.hat_lines().contains(gpio))) {
+            let problem = format!("the {} has a line of its own on GPIO {gpio}", hat.title);
+            return Some(Fault::new(problem, "use one of its ports, such as \"port:1\", or another pin"));
+        }
+        self.holders.iter().find_map(|other| {
+            let shared = match (output, other.output) {
+                (OutputName::Dimmer(a), OutputName::Dimmer(b))
+                    if dimmer::Setup::channel(self.model, a) == dimmer::Setup::channel(self.model, b) =>
+                {
+                    "a PWM channel".into()
+                }
+                _ => match other.output.gpios(self.model).iter().find(|gpio| gpios.contains(gpio)) {
+                    Some(gpio) => format!("GPIO {gpio}"),
+                    None => output.clash(other.output).map(|_| "the PWM block")?.into(),
+                },
+            };
+            let problem = format!("{output} shares {shared} with {}, which {} is on", other.output, other.chain);
+            Some(Fault::new(problem, "move one of them"))
+        })
+    }
+
+    pub fn enter(&mut self, output: OutputName, chain: &str) {
+        if output != OutputName::Virtual {
+            self.holders.push(Holder { output, chain: chain.into() });
+        }
+    }
+
+    fn drives(&self, gpio: u8) -> bool {
+        self.holders.iter().any(|holder| holder.output.gpios(self.model).contains(&gpio))
+    }
+
+    fn hat_lines(&self) -> Vec<u8> {
+        self.hat.map_or(Vec::new(), |hat| [hat.power_lines, hat.inputs].concat())
+    }
+
+    fn buses(&self) -> impl Iterator<Item = spi::HeaderBus> {
+        let in_use = |bus: &spi::HeaderBus| self.holders.iter().any(|holder| holder.output == OutputName::Spi(bus.bus));
+        spi::header_buses(self.model).into_iter().filter(in_use)
+    }
+
+    /// A hat's ports count even while they have no chain, since LEDs may hang on them.
+    fn is_wanted(&self, gpio: u8) -> bool {
+        self.drives(gpio) || self.hat_lines().contains(&gpio) || self.hat.is_some_and(|hat| hat.ports.contains(&gpio))
+    }
+
+    pub fn spi_overlay(&self, bus: u8) -> Overlay {
+        if bus == 0 {
+            return Ok(self.spi0_overlay());
+        }
+        let suffix = if self.model == Model::Pi5 && bus > 1 { "-pi5" } else { "" };
+        let line = format!("dtoverlay=spi{bus}-1cs{suffix}");
+        let is_spare =
+            |&gpio: &u8| !self.is_wanted(gpio) && self.buses().all(|bus| !bus.overlay_gpios().contains(&gpio));
+        let mut spares = SPARE.into_iter().filter(is_spare);
+        let displaced = self.buses().filter(|each| each.bus != 0 && self.is_wanted(each.select_gpio));
+        match displaced.map(|each| (each, spares.next())).find(|(each, _)| each.bus == bus) {
+            None => Ok(line),
+            Some((_, Some(spare))) => Ok(format!("{line},cs0_pin={spare}")),
+            Some((each, None)) => Err(Fault::new(
+                format!("spi{bus}'s overlay takes GPIO {} as its chip select, and no pin is spare", each.select_gpio),
+                "move the chain on that pin",
+            )),
+        }
+    }
+
+    /// spi0 alone can do without its chip selects and MISO.
+    fn spi0_overlay(&self) -> String {
+        let [second_select, select, miso] = [SECOND_SELECT, 8, 9].map(|gpio| self.is_wanted(gpio));
+        if !(second_select || select || miso) {
+            return "dtparam=spi=on".into();
+        }
+        format!("dtoverlay=spi0-{}cs{}", u8::from(!select), if miso { ",no_miso" } else { "" })
+    }
+
+    pub fn dimmer_overlay(&self, gpio: u8) -> Overlay {
+        match self.buses().find(|bus| bus.miso_gpio() == gpio) {
+            None => Ok(format!("dtoverlay=pwm,pin={gpio},func={}", if gpio < 18 { 4 } else { 2 })),
+            Some(bus) => Err(Fault::new(
+                format!("dimmer:gpio{gpio} shares GPIO {gpio} with spi{}, whose overlay takes it as MISO", bus.bus),
+                format!("move the dimmer to GPIO {}, or the chain to another bus", if gpio == 19 { 13 } else { 19 }),
+            )),
+        }
+    }
+}

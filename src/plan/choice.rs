@@ -1,0 +1,155 @@
+//! Gives every chain a driver. A chain that names only its pin may have several, and they are chosen for the patch as a
+//! whole: it is planned once for each order of preference, and the best plan is kept.
+
+use std::cmp::Reverse;
+
+use super::parallel::{ParallelKind, Shared};
+use super::{ChainPlan, DevicePlan, Plan, Wire, serial};
+use crate::config::ChainSpec;
+use crate::output::{Board, Device, Fault, OutputName, PinAccount, pwm};
+
+#[derive(Clone, Copy, PartialEq)]
+enum Kind {
+    Serial,
+    Parallel(ParallelKind),
+}
+
+type Preference = [Kind; 4];
+
+/// Of plans that are as good, the earlier is kept. SPI starts a frame at once, which DPI cannot; PIO is surely gapless,
+/// which a Pi 5's SPI is not.
+const PREFERENCES: [Preference; 5] = {
+    use Kind::{Parallel, Serial};
+    let [pwm, pio, dpi] = [Parallel(ParallelKind::Pwm), Parallel(ParallelKind::Pio), Parallel(ParallelKind::Dpi)];
+    [
+        [pio, Serial, dpi, pwm],
+        [dpi, Serial, pio, pwm],
+        [Serial, pwm, pio, dpi],
+        [dpi, pwm, Serial, pio],
+        [pwm, dpi, pio, Serial],
+    ]
+};
+
+fn kind(driver: OutputName) -> Kind {
+    match driver {
+        OutputName::Pwm(_) => Kind::Parallel(ParallelKind::Pwm),
+        OutputName::Pio(_) => Kind::Parallel(ParallelKind::Pio),
+        OutputName::Dpi(_) => Kind::Parallel(ParallelKind::Dpi),
+        _ => Kind::Serial,
+    }
+}
+
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Shortfall {
+    fitted: Reverse<usize>,
+    /// On the machine as it stands.
+    working: Reverse<usize>,
+    needs_root: bool,
+    /// Chains on one device go out in step.
+    devices: usize,
+}
+
+impl Shortfall {
+    fn of(plan: &Plan) -> Self {
+        let working = plan.devices.iter().filter(|each| each.device.obstacles(&plan.board).is_empty());
+        Self {
+            fitted: Reverse(plan.chains.iter().filter(|chain| chain.wire.is_ok()).count()),
+            working: Reverse(working.map(|each| each.chains.len()).sum()),
+            needs_root: plan.devices.iter().any(|each| matches!(each.device, Device::Pwm(_))),
+            devices: plan.devices.len(),
+        }
+    }
+}
+
+pub fn best(chains: &[ChainSpec], board: &Board, dma_channel: Option<u8>) -> Plan {
+    let drivers: Vec<_> = chains.iter().map(|spec| spec.output.drivers(spec.chip.signal.kind(), board)).collect();
+    let attempt = |preference: Preference| {
+        let mut attempt = Attempt::new(board, dma_channel.unwrap_or(pwm::DEFAULT_DMA_CHANNEL));
+        chains.iter().zip(&drivers).for_each(|(spec, drivers)| attempt.add(spec, drivers.clone(), preference));
+        attempt.finish(chains)
+    };
+    let first = attempt(PREFERENCES[0]);
+    if drivers.iter().flatten().all(|drivers| drivers.len() == 1) {
+        return first;
+    }
+    let others = PREFERENCES[1..].iter().map(|&preference| attempt(preference));
+    [first].into_iter().chain(others).min_by_key(Shortfall::of).expect("there is a first")
+}
+
+struct Attempt<'a> {
+    board: &'a Board,
+    /// On a Pi.
+    pins: Option<PinAccount>,
+    shared: [Shared<'a>; 3],
+    devices: Vec<DevicePlan>,
+    /// For each chain so far: its driver, and its wire unless that waits for the rest of a shared device.
+    fits: Vec<Result<(OutputName, Option<Wire>), Fault>>,
+}
+
+impl<'a> Attempt<'a> {
+    fn new(board: &'a Board, dma_channel: u8) -> Self {
+        Self {
+            board,
+            pins: board.model.map(|model| PinAccount::new(model, board.hat)),
+            shared: ParallelKind::ALL.map(|kind| Shared::new(kind, board, dma_channel)),
+            devices: Vec::new(),
+            fits: Vec::new(),
+        }
+    }
+
+    /// If no driver takes the chain, the reason is that of the one that was preferred.
+    fn add(&mut self, spec: &'a ChainSpec, drivers: Result<Vec<OutputName>, Fault>, preference: Preference) {
+        let fit = drivers.and_then(|mut drivers| {
+            drivers.sort_by_key(|&driver| preference.iter().position(|&preferred| preferred == kind(driver)));
+            let first = self.place(spec, drivers[0]);
+            first
+                .or_else(|refusal| drivers[1..].iter().find_map(|&driver| self.place(spec, driver).ok()).ok_or(refusal))
+        });
+        self.fits.push(fit);
+    }
+
+    fn place(&mut self, spec: &'a ChainSpec, driver: OutputName) -> Result<(OutputName, Option<Wire>), Fault> {
+        let index = self.fits.len();
+        self.pins.as_ref().and_then(|pins| pins.refusal(driver)).map_or(Ok(()), Err)?;
+        let wire = match kind(driver) {
+            Kind::Parallel(kind) => self.shared[kind as usize].add(index, spec, driver).map(|()| None)?,
+            Kind::Serial => {
+                let (wire, device) = serial::fit(spec, driver, self.board)?;
+                let key =
+                    if driver == OutputName::Virtual { format!("virtual {}", spec.name()) } else { driver.to_string() };
+                self.devices.push(DevicePlan { key, device, chains: vec![index] });
+                Some(wire)
+            }
+        };
+        self.pins.iter_mut().for_each(|pins| pins.enter(driver, spec.name()));
+        Ok((driver, wire))
+    }
+
+    fn finish(self, specs: &[ChainSpec]) -> Plan {
+        let Self { board, pins, shared, mut devices, mut fits } = self;
+        for (device, wires) in shared.into_iter().filter_map(Shared::finish) {
+            for (&index, wire) in device.chains.iter().zip(wires) {
+                fits[index].iter_mut().for_each(|(_, own)| *own = Some(wire));
+            }
+            devices.push(device);
+        }
+        if let Some(pins) = &pins {
+            devices.iter_mut().for_each(|each| choose_overlay(&mut each.device, pins));
+        }
+        let chains = specs.iter().zip(fits).map(|(spec, fit)| ChainPlan {
+            spec: ChainSpec { output: fit.as_ref().map_or(spec.output, |&(driver, _)| driver), ..spec.clone() },
+            named: spec.output,
+            wire: fit.map(|(_, wire)| wire.expect("a shared device has a wire for each of its chains")),
+        });
+        Plan { board: board.clone(), chains: chains.collect(), devices, cautions: Vec::new() }
+    }
+}
+
+/// Which pins an overlay must leave alone is known only once every chain has its own.
+fn choose_overlay(device: &mut Device, pins: &PinAccount) {
+    match device {
+        Device::Spi(setup) => setup.overlay = Some(pins.spi_overlay(setup.bus)),
+        Device::Dimmer(setup) => setup.overlay = pins.dimmer_overlay(setup.gpio),
+        _ => {}
+    }
+}
