@@ -1,5 +1,7 @@
 // Free names, outputs and addresses for new chains.
 
+import { toast } from "../lib/action.js";
+import { change } from "../lib/session.js";
 import { draft } from "./draft.js";
 
 /** @import { Protocol, Settings } from "../lib/types.js" */
@@ -28,8 +30,11 @@ export function outputsFor(chip) {
   return draft.catalogue.outputs.filter((output) => output.signals.includes(signal));
 }
 
-/** @param {string} chip @param {Settings[]} chains */
-export function freeOutput(chip, chains) {
-  const free = outputsFor(chip).find(({ name }) => name.startsWith("spi") && chains.every((chain) => chain.output !== name));
-  return free?.name ?? "virtual";
+/** The output for a new chain of this chip. If there is none, it says why and gives `virtual`. @param {string} chip @returns {Promise<string>} */
+export async function freeOutput(chip) {
+  const { board, chip: chips, chain } = await draft.ready();
+  const wiring = chain.map((/** @type {Settings} */ each) => ({ name: "", chip: each.chip, output: each.output }));
+  const { value } = await change("POST", "board/next-output", { patch: { board, chip: chips, chain: wiring }, chip });
+  if (value.fault) toast(`The new chain is virtual, and lights no LEDs: ${value.fault.problem}.`, "bad");
+  return value.output;
 }

@@ -87,9 +87,10 @@ export class ChainForm extends Component {
       unfoldOnly(to);
       draft.reshaped();
     };
-    const copy = () => {
+    const copy = async () => {
+      const output = await freeOutput(chains[index].chip);
       /** @type {Settings} */
-      const twin = { ...structuredClone(chains[index]), name: freeName(chains[index].name ?? "chain", chains), output: freeOutput(chains[index].chip, chains) };
+      const twin = { ...structuredClone(chains[index]), name: freeName(chains[index].name ?? "chain", chains), output };
       for (const key of PROTOCOL_KEYS.filter((each) => twin[each])) twin[key] = { ...twin[key], channel: undefined, ...nextFree(key) };
       chains.splice(index + 1, 0, twin);
       unfoldOnly(index + 1);

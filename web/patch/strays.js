@@ -18,14 +18,15 @@ function addressOf({ universe, ddp_id: id, first_channel: channel }) {
 
 /** @param {Unpatched} stray */
 async function patch(stray) {
+  const output = await freeOutput("ws2812b");
   const saved = await draft.quickly((config) => config.chain.push({
     name: freeName(universeName(stray.protocol, stray.universe), config.chain),
     chip: "ws2812b",
-    output: freeOutput("ws2812b", config.chain),
+    output,
     pixels: Math.max(1, Math.floor((stray.last_channel - stray.first_channel + 1) / 3)),
     [stray.protocol]: addressOf(stray),
   }));
-  if (saved) toast("Patched as WS2812B. Its chip and length are under Patch.");
+  if (saved && output !== "virtual") toast("Patched as WS2812B. Its chip and length are under Patch.");
 }
 
 export class StrayList extends Component {

@@ -36,8 +36,9 @@ extras.tools = (key, { target, kind }) => {
 
 async function addChain() {
   const { chain: chains } = await draft.ready();
+  const output = await freeOutput("ws2812b");
   const addresses = { sacn: nextFree("sacn"), artnet: nextFree("artnet"), ddp: nextFree("ddp") };
-  chains.push({ name: freeName("strip", chains), chip: "ws2812b", output: freeOutput("ws2812b", chains), pixels: 60, ...addresses });
+  chains.push({ name: freeName("strip", chains), chip: "ws2812b", output, pixels: 60, ...addresses });
   unfoldOnly(chains.length - 1);
   draft.reshaped();
   /** @type {HTMLElement | null} */ (document.querySelector(`[data-setting="chain[${chains.length - 1}].name"]`))?.focus();
