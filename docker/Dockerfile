@@ -18,4 +18,4 @@ EXPOSE 8080/tcp 5568/udp 6454/udp 4048/udp
 ENV HEALTH_ADDRESS=127.0.0.1/8080
 HEALTHCHECK --interval=15s --timeout=5s CMD ["bash", "-c", "exec 3<>/dev/tcp/$HEALTH_ADDRESS && printf 'GET /healthz HTTP/1.0\\r\\n\\r\\n' >&3 && head -n1 <&3 | grep -q ' 200 '"]
 ENTRYPOINT ["pixeld"]
-CMD ["run"]
+CMD ["run", "--recover"]

@@ -11,21 +11,25 @@ use utoipa::ToSchema;
 
 use super::connections::Ends;
 use super::error::{Answer, ApiError, blocking};
-use super::guard::{COOKIE, session_ids};
+use super::guard::{COOKIE, session_ids, unix_seconds};
 use super::{Api, Shared};
 use crate::auth::{Gate, Secrets};
-use crate::time::Nanos;
+
+pub const SESSIONS_SECTION: &str = "sessions";
 
 type WithCookie = (StatusCode, [(HeaderName, String); 1]);
 
-fn cookie(id: &str, life: Nanos) -> WithCookie {
-    let cookie = format!("{COOKIE}={id}; Path=/; HttpOnly; SameSite=Strict; Max-Age={}", life.seconds());
+fn cookie(id: &str, seconds: u64) -> WithCookie {
+    let cookie = format!("{COOKIE}={id}; Path=/; HttpOnly; SameSite=Strict; Max-Age={seconds}");
     (StatusCode::NO_CONTENT, [(header::SET_COOKIE, cookie)])
 }
 
 impl Api {
     fn open_session(&self, secrets: &Secrets) -> Answer<WithCookie> {
-        Ok(cookie(&self.gate().open_session(secrets, Nanos::now())?, Gate::SESSION_LIFE))
+        let mut gate = self.gate();
+        let id = gate.open_session(secrets, unix_seconds())?;
+        self.node.state.set(SESSIONS_SECTION, gate.sessions());
+        Ok(cookie(&id, Gate::SESSION_SECONDS))
     }
 
     async fn edit_secrets<T: Send + 'static>(
@@ -65,7 +69,7 @@ pub struct Login {
     password: String,
 }
 
-/// Logs in, for 30 days or until pixeld restarts.
+/// Logs in, for 30 days.
 #[utoipa::path(post, path = "/api/v1/session", request_body = Login, responses((status = 204, description = "The session is in a cookie")))]
 pub async fn log_in(
     State(api): Shared,
@@ -80,8 +84,12 @@ pub async fn log_in(
 /// Logs out.
 #[utoipa::path(delete, path = "/api/v1/session", responses((status = 204, description = "Done")))]
 pub async fn log_out(State(api): Shared, headers: HeaderMap) -> WithCookie {
-    session_ids(&headers).for_each(|id| api.gate().close_session(id));
-    cookie("", Nanos::ZERO)
+    let mut gate = api.gate();
+    for id in session_ids(&headers) {
+        gate.close_session(id);
+        api.node.state.set(SESSIONS_SECTION, gate.sessions());
+    }
+    cookie("", 0)
 }
 
 #[derive(Deserialize, ToSchema)]

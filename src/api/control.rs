@@ -41,7 +41,7 @@ pub async fn end_test(State(api): Shared) -> Answer<Json<Controls>> {
     blocking(move || api.node.test(None).and_then(|()| api.node.controls())).await.map(Json)
 }
 
-/// Sets master brightness and blackout, until they are set again or pixeld restarts.
+/// Sets master brightness and blackout. They outlast a restart.
 #[utoipa::path(put, path = "/api/v1/master", request_body = Master, responses((status = 200, body = Controls)))]
 pub async fn master(State(api): Shared, Json(master): Json<Master>) -> Answer<Json<Controls>> {
     require((0.0..=100.0).contains(&master.brightness), "`brightness` must be from 0 to 100")?;

@@ -15,7 +15,8 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 use super::connections::Ends;
 use super::error::{Answer, ApiError, blocking};
 use super::{Api, Shared, site};
-use crate::auth::Secrets;
+use crate::auth::{Secrets, SecretsError};
+use crate::node::{Node, Subject};
 use crate::time::Nanos;
 
 pub const COOKIE: &str = "pixeld_session";
@@ -72,6 +73,17 @@ pub fn session_ids(headers: &HeaderMap) -> impl Iterator<Item = &str> {
     cookies.filter_map(|cookie| cookie.trim().strip_prefix(COOKIE)?.strip_prefix('='))
 }
 
+pub fn unix_seconds() -> u64 {
+    std::time::UNIX_EPOCH.elapsed().map_or(0, |time| time.as_secs())
+}
+
+/// Also keeps the warning about them true.
+pub fn load_secrets(node: &Node) -> Result<Secrets, SecretsError> {
+    let secrets = Secrets::load(&node.path);
+    node.notices.set(Subject::Secrets, secrets.as_ref().err().map(|error| format!("no one can log in: {error}")));
+    secrets
+}
+
 fn credential<'a>(headers: &'a HeaderMap, scheme: &str) -> Option<&'a str> {
     let (given, value) = site::text(headers, header::AUTHORIZATION)?.split_once(' ')?;
     given.eq_ignore_ascii_case(scheme).then(|| value.trim())
@@ -81,13 +93,13 @@ impl Api {
     /// Read for each use, so that `pixeld password` takes effect at once.
     pub(super) async fn secrets(self: &Arc<Self>) -> Answer<Secrets> {
         let api = self.clone();
-        blocking(move || Secrets::load(&api.node.path)).await
+        blocking(move || load_secrets(&api.node)).await
     }
 
     pub(super) async fn authorise(self: &Arc<Self>, request: &Parts, ends: Ends) -> Answer<()> {
         let (secrets, headers) = (self.secrets().await?, &request.headers);
         let refusal = |message| Err(ApiError::new(StatusCode::UNAUTHORIZED, message));
-        if session_ids(headers).any(|id| self.gate().is_session(id, &secrets, Nanos::now())) {
+        if session_ids(headers).any(|id| self.gate().is_session(id, &secrets, unix_seconds())) {
             return Ok(());
         }
         if let Some(token) = credential(headers, "bearer") {

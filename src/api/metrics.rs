@@ -70,6 +70,12 @@ fn record(status: &Status) {
             &chain,
             each.frame_time_ratio.into(),
         );
+        measure(
+            "pixeld_chain_power_limit_ratio",
+            "The share of its light that a power limit leaves.",
+            &chain,
+            each.power_limit.as_ref().map_or(1.0, |limit| f64::from(limit.percent) / 100.0),
+        );
         measure("pixeld_chain_current_amperes", "Estimated current.", &chain, each.amps);
         measure(
             "pixeld_chain_problems",

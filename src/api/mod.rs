@@ -30,7 +30,8 @@ use utoipa::openapi::{Content, Ref, ResponseBuilder};
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
-use crate::auth::{Gate, Secrets};
+pub use self::guard::load_secrets;
+use crate::auth::Gate;
 use crate::config::MAX_FILE_BYTES;
 use crate::interop::xlights;
 use crate::node::Node;
@@ -52,14 +53,14 @@ type Shared = axum::extract::State<Arc<Api>>;
 
 impl Api {
     pub fn new(node: Arc<Node>) -> anyhow::Result<Arc<Self>> {
-        let mut gate = Gate::default();
-        match Secrets::load(&node.path) {
+        let mut gate = Gate::with_sessions(node.state.get(account::SESSIONS_SECTION).unwrap_or_default());
+        match load_secrets(&node) {
             Ok(secrets) if secrets.password_mark().is_some() => {}
             Ok(_) => tracing::warn!(
                 "no password is set; to set one from another machine, give the page this one-time code: {}",
                 gate.new_code()?
             ),
-            Err(error) => tracing::error!("nothing can be changed through the page: {error}"),
+            Err(_) => {}
         }
         Ok(Arc::new(Self {
             node,

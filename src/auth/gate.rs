@@ -1,8 +1,10 @@
-//! Sessions, the one-time code and the throttle on guesses. All are in memory, and none reads a clock.
+//! Sessions, the one-time code and the throttle on guesses. None reads a clock.
 
 use std::collections::VecDeque;
 use std::io;
 use std::net::{IpAddr, Ipv6Addr};
+
+use serde::{Deserialize, Serialize};
 
 use super::{Secrets, digest, random_text};
 use crate::time::Nanos;
@@ -12,11 +14,14 @@ const MAX_GUESSERS: usize = 1024;
 const FREE_GUESSES: u64 = 5;
 const GUESS_COST: Nanos = Nanos::millis(12_000);
 
-struct Session {
+/// Nothing in it lets anyone in, so it may be kept on disk.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Session {
     digest: String,
-    /// The password that it was opened with: a new one ends it.
+    /// A digest of the password's hash when it was opened: a new one ends it.
     mark: String,
-    ends: Nanos,
+    /// In seconds of Unix time.
+    ends: u64,
 }
 
 #[derive(Default)]
@@ -27,7 +32,16 @@ pub struct Gate {
 }
 
 impl Gate {
-    pub const SESSION_LIFE: Nanos = Nanos::millis(30 * 24 * 3_600_000);
+    pub const SESSION_SECONDS: u64 = 30 * 24 * 3600;
+
+    pub fn with_sessions(mut sessions: VecDeque<Session>) -> Self {
+        sessions.truncate(MAX_SESSIONS);
+        Self { sessions, ..Self::default() }
+    }
+
+    pub fn sessions(&self) -> &VecDeque<Session> {
+        &self.sessions
+    }
 
     /// Makes the code that lets a remote browser set the first password.
     pub fn new_code(&mut self) -> io::Result<String> {
@@ -41,22 +55,22 @@ impl Gate {
     }
 
     /// Also spends the code: there is a password by now.
-    pub fn open_session(&mut self, secrets: &Secrets, now: Nanos) -> io::Result<String> {
+    pub fn open_session(&mut self, secrets: &Secrets, now: u64) -> io::Result<String> {
         let id = random_text(40)?;
         if self.sessions.len() == MAX_SESSIONS {
             self.sessions.pop_front();
         }
-        let mark = secrets.password_mark().unwrap_or_default().into();
-        self.sessions.push_back(Session { digest: digest(&id), mark, ends: now + Self::SESSION_LIFE });
+        let mark = digest(secrets.password_mark().unwrap_or_default());
+        self.sessions.push_back(Session { digest: digest(&id), mark, ends: now + Self::SESSION_SECONDS });
         self.code = None;
         Ok(id)
     }
 
-    pub fn is_session(&self, id: &str, secrets: &Secrets, now: Nanos) -> bool {
-        let id = digest(id);
+    pub fn is_session(&self, id: &str, secrets: &Secrets, now: u64) -> bool {
+        let (id, mark) = (digest(id), secrets.password_mark().map(digest));
         self.sessions
             .iter()
-            .any(|session| session.digest == id && now < session.ends && secrets.password_mark() == Some(&session.mark))
+            .any(|session| session.digest == id && now < session.ends && mark.as_ref() == Some(&session.mark))
     }
 
     pub fn close_session(&mut self, id: &str) {

@@ -37,9 +37,14 @@ struct Token {
 #[serde(deny_unknown_fields)]
 pub struct Secrets {
     version: u32,
-    /// In PHC form.
+    /// In PHC form. A file that has lost this line is damaged, and not one without a password.
+    #[serde(deserialize_with = "Option::deserialize")]
     password: Option<String>,
     tokens: Vec<Token>,
+}
+
+fn is_whole(hash: &str) -> bool {
+    PasswordHash::new(hash).is_ok_and(|parts| parts.salt.is_some() && parts.hash.is_some())
 }
 
 fn file(patch: &Path) -> PathBuf {
@@ -57,8 +62,13 @@ impl Secrets {
             other => other.map_err(|error| unreadable(error.to_string()))?,
         };
         match serde_json::from_str::<Self>(&text::decode(&bytes).text) {
-            Ok(secrets) if secrets.version == FORMAT_VERSION => Ok(secrets),
-            Ok(secrets) => Err(unreadable(format!("version {} needs a newer pixeld", secrets.version))),
+            Ok(secrets) if secrets.version != FORMAT_VERSION => {
+                Err(unreadable(format!("version {} needs a newer pixeld", secrets.version)))
+            }
+            Ok(secrets) if secrets.password.as_deref().is_some_and(|hash| !is_whole(hash)) => {
+                Err(unreadable("the password's hash is damaged".into()))
+            }
+            Ok(secrets) => Ok(secrets),
             // serde's own message could quote a hash.
             Err(error) => Err(unreadable(format!("line {} is damaged", error.line()))),
         }

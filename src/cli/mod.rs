@@ -42,7 +42,13 @@ struct PatchFile {
 #[derive(Subcommand)]
 enum Command {
     /// Light the patch's chains from the network
-    Run(PatchFile),
+    Run {
+        #[command(flatten)]
+        file: PatchFile,
+        /// If the patch is damaged, run the last good one, or none, and say so on the page. The service does this
+        #[arg(long)]
+        recover: bool,
+    },
     /// Check a patch, and print each chain's addresses, timing margins and top frame rate
     Check {
         #[command(flatten)]
@@ -106,7 +112,7 @@ pub fn main() -> ExitCode {
     let level = std::env::var("PIXELD_LOG").ok().and_then(|level| level.parse().ok()).unwrap_or(LevelFilter::INFO);
     let log = tracing_subscriber::fmt().with_writer(io::stderr).with_ansi(io::stderr().is_terminal());
     log.with_max_level(level).with_target(false).log_internal_errors(false).init();
-    match run(cli.command.unwrap_or(Command::Run(cli.file)), &mut io::stdout()) {
+    match run(cli.command.unwrap_or(Command::Run { file: cli.file, recover: false }), &mut io::stdout()) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error)
             if error.downcast_ref::<io::Error>().is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe) =>
@@ -123,7 +129,7 @@ pub fn main() -> ExitCode {
 
 fn run(command: Command, out: &mut impl Write) -> anyhow::Result<()> {
     match command {
-        Command::Run(file) => crate::server::run(file.load()?, file.path()),
+        Command::Run { file, recover } => crate::server::run(file.load(), file.path(), recover),
         Command::Check { file, board } => check::run(&file.load()?.checked, board, out),
         Command::Doctor { file, report: false } => doctor::run(&file.load()?.checked, out),
         Command::Doctor { file, report: true } => report::run(file.load(), out),

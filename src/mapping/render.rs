@@ -84,15 +84,22 @@ impl Renderer {
     }
 
     /// `words` must have begun as [`Mapping::dark`], since LEDs that show no pixel may be left alone. `limit` is told
-    /// the milliamps that the frame asks for above idle, and answers with what it may have.
-    pub fn render(&mut self, channels: &[u8], limit: Option<&mut dyn FnMut(f64) -> f64>, now: Nanos, words: &mut [u8]) {
+    /// the milliamps that the frame asks for above idle, and answers with what it may have. Returns the share of the light
+    /// that this leaves.
+    pub fn render(
+        &mut self,
+        channels: &[u8],
+        limit: Option<&mut dyn FnMut(f64) -> f64>,
+        now: Nanos,
+        words: &mut [u8],
+    ) -> f64 {
         let word = self.mapping.layout.word_bytes();
         let unscaled = limit.is_none() && self.levels.iter().all(|&level| level == u16::MAX);
         if let Some(shuffles) = self.shuffles.as_ref().filter(|_| unscaled) {
             for (segment, shuffle) in self.mapping.segments.iter().zip(shuffles) {
                 shuffle.apply(segment, channels, &mut words[segment.leds.start * word..segment.leds.end * word]);
             }
-            return;
+            return 1.0;
         }
         self.moving = self.light(channels, now);
         let mapping = &self.mapping;
@@ -110,6 +117,7 @@ impl Renderer {
             self.moving |=
                 narrower.narrow(&self.lights[place.clone()], owed, &mut words[leds.start * word..leds.end * word]);
         }
+        fit
     }
 
     /// Returns whether a blend is still under way.

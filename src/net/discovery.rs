@@ -56,7 +56,8 @@ impl Discovery {
     /// Notes what an ArtAddress changes in the replies, and returns it for the node to carry out.
     pub fn hear_address(&mut self, address: artnet::Address, ports: &[Port]) -> Addressed {
         let page = artnet::pages(ports).get(usize::from(address.bind_index) - 1).copied().unwrap_or_default();
-        if let Command::Indicators(indicators) = address.command {
+        let is_our_page = !page.is_empty() || address.bind_index == 1;
+        if let (Command::Indicators(indicators), true) = (address.command, is_our_page) {
             self.indicators = indicators;
         }
         Addressed { address, universes: page.iter().map(|port| port.universe).collect() }

@@ -1,15 +1,24 @@
 //! Announces the page by mDNS.
 
+use std::cell::{Cell, RefCell};
 use std::net::SocketAddr;
+use std::time::Duration;
 
-use mdns_sd::{IfKind, ServiceDaemon, ServiceInfo};
+use mdns_sd::{DaemonEvent, IfKind, Receiver, ServiceDaemon, ServiceInfo};
 
 const SERVICE: &str = "_http._tcp.local.";
 /// A DNS label holds 63 bytes.
 const NAME_BYTES: usize = 48;
 
 /// Says goodbye when it is dropped.
-pub struct Announcement(ServiceDaemon);
+pub struct Announcement {
+    daemon: ServiceDaemon,
+    events: Receiver<DaemonEvent>,
+    port: u16,
+    /// Ours, which a conflict changes.
+    host: RefCell<String>,
+    logged: Cell<bool>,
+}
 
 impl Announcement {
     /// The host name is our own, `pixeld-NAME.local`, so that it cannot clash with the one that Avahi answers for.
@@ -25,23 +34,45 @@ impl Announcement {
             .map(|(_, c)| if c == '.' { '-' } else { c })
             .collect();
         let host = format!("{}.local.", format!("pixeld-{plain}").trim_end_matches('-'));
-        let announcement = Self(ServiceDaemon::new()?);
+        let daemon = ServiceDaemon::new()?;
+        let (events, port) = (daemon.monitor()?, listen.port());
+        let announcement = Self { daemon, events, port, host: host.clone().into(), logged: false.into() };
         if !listen.ip().is_unspecified() {
-            announcement.0.disable_interface(IfKind::All)?;
-            announcement.0.enable_interface(listen.ip())?;
+            announcement.daemon.disable_interface(IfKind::All)?;
+            announcement.daemon.enable_interface(listen.ip())?;
         } else if listen.is_ipv4() {
-            announcement.0.disable_interface(IfKind::IPv6)?;
+            announcement.daemon.disable_interface(IfKind::IPv6)?;
         }
         let service =
             ServiceInfo::new(SERVICE, &format!("pixeld {title}"), &host, (), listen.port(), &[("path", "/")][..])?;
-        announcement.0.register(service.enable_addr_auto())?;
-        tracing::info!("announcing http://{}:{}/ by mDNS", host.trim_end_matches('.'), listen.port());
+        announcement.daemon.register(service.enable_addr_auto())?;
         Ok(announcement)
+    }
+
+    /// Logs the page's name once the network has let us have it, and again if a conflict changes it. It never returns.
+    pub async fn log_names(&self) {
+        loop {
+            tokio::time::sleep(Duration::from_secs(1)).await;
+            let mut announced = false;
+            for event in self.events.try_iter() {
+                match event {
+                    DaemonEvent::NameChange(change) if !change.new_name.ends_with(SERVICE) => {
+                        self.logged.set(self.logged.get() && *self.host.borrow() == change.new_name);
+                        self.host.replace(change.new_name);
+                    }
+                    DaemonEvent::Announce(..) => announced = true,
+                    _ => {}
+                }
+            }
+            if announced && !self.logged.replace(true) {
+                tracing::info!("announcing http://{}:{}/ by mDNS", self.host.borrow().trim_end_matches('.'), self.port);
+            }
+        }
     }
 }
 
 impl Drop for Announcement {
     fn drop(&mut self) {
-        self.0.shutdown().map(|done| done.recv_timeout(std::time::Duration::from_millis(200))).ok();
+        self.daemon.shutdown().map(|done| done.recv_timeout(Duration::from_millis(200))).ok();
     }
 }

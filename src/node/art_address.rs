@@ -20,7 +20,8 @@ impl Node {
             spans.iter().any(|span| span.protocol == Protocol::Artnet && asked.universes.contains(&span.universe))
         };
         let chains: Vec<usize> = (0..running.chains.len()).filter(on_page).collect();
-        if let Command::Indicators(indicators) = asked.address.command {
+        // A test that names no chain is for them all.
+        if let (Command::Indicators(indicators), false) = (asked.address.command, chains.is_empty()) {
             self.locate(&running, &chains, indicators == Indicators::Locate);
         }
         let old = &running.document.checked.config;

@@ -5,7 +5,9 @@ use std::sync::atomic::Ordering::Relaxed;
 use serde::Serialize;
 use utoipa::ToSchema;
 
+use super::Running;
 use super::explain::{ChainFacts, Circumstances, InputProblem, State, explain};
+use super::power_limit::PowerLimit;
 use crate::config::ChainSpec;
 use crate::output::{self, Fault, OutputName};
 use crate::pipeline::ChainHandle;
@@ -83,6 +85,8 @@ pub struct ChainStatus {
     /// Estimated from what the LEDs were last sent.
     pub amps: f64,
     pub max_amps: Option<f64>,
+    /// Null unless a limit is dimming it now.
+    pub power_limit: Option<PowerLimit>,
     pub frames_shown: u64,
     pub frames_skipped: u64,
     pub output_errors: u64,
@@ -109,9 +113,19 @@ impl ChainHandle {
 }
 
 impl ChainStatus {
-    pub(super) fn new(chain: &ChainHandle, node: &Circumstances<'_>, facts: &ChainFacts<'_>) -> Self {
+    pub(super) fn new(running: &Running, node: &Circumstances<'_>, facts: &ChainFacts<'_>) -> Self {
+        let (chain, power_limit) = (&running.chains[facts.index], running.power_limit(facts.index));
         let (spec, stats) = (&chain.plan.spec, &chain.stats);
-        let (finding, each) = explain(node, facts);
+        // Black that a limit has made is not the sender's doing.
+        let lit = vec![false; facts.dark.len()];
+        let is_starved = power_limit.as_ref().is_some_and(|limit| limit.percent < 1.0 || !facts.dark.contains(&false));
+        let (mut finding, mut each) =
+            explain(node, &ChainFacts { dark: if is_starved { &lit } else { facts.dark }, ..*facts });
+        if let Some(limit) = &power_limit {
+            for finding in each.iter_mut().chain([&mut finding]) {
+                finding.explanation = format!("{} {}", finding.explanation, limit.explanation);
+            }
+        }
         let segments = SegmentPlace::all(spec).zip(each).enumerate().map(|(index, (place, finding))| SegmentStatus {
             place,
             addresses: Extent::all(spec.input.spans_of(index)),
@@ -143,6 +157,7 @@ impl ChainStatus {
             top_frame_rate: chain.plan.wire.as_ref().ok().map(|wire| wire.top_frame_rate()),
             amps: chain.milliamps() / 1e3,
             max_amps: spec.budget_ma.map(|budget| (budget + spec.mapping.idle_milliamps()).round() / 1e3),
+            power_limit,
             frames_shown: stats.shown.load(Relaxed),
             frames_skipped: stats.skipped.load(Relaxed),
             output_errors: stats.errors.load(Relaxed),

@@ -45,7 +45,8 @@ impl Node {
             return Err(ChangeError::Stale);
         }
         let document = edit(&running.document)?;
-        if document.text == running.document.text {
+        let file_is_damaged = self.notices.has(super::Subject::Patch);
+        if document.text == running.document.text && !file_is_damaged {
             return Ok(running);
         }
         self.save(&running.document, &document)?;
@@ -85,6 +86,7 @@ impl Node {
 
         let running = Arc::new(Running::new(document, plan, chains));
         self.running.store(running.clone());
+        self.notices.set(super::Subject::Patch, None);
         self.changed.notify_waiters();
         self.replan_shows(&running).inspect_err(|stalled| tracing::error!("{stalled}")).ok();
         Ok(running)

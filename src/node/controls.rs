@@ -1,9 +1,9 @@
-//! Tests, master brightness and blackout. None of them outlasts the process.
+//! Tests, master brightness and blackout. A test does not outlast the process.
 
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::Node;
+use super::{Node, StateFile};
 use crate::look::Test;
 use crate::mix::Master;
 use crate::pipeline::{IngestState, Stalled};
@@ -22,6 +22,13 @@ impl Controls {
     }
 }
 
+const MASTER_SECTION: &str = "master";
+
+pub(super) fn kept_master(state: &StateFile) -> Master {
+    let kept = state.get::<Master>(MASTER_SECTION);
+    kept.filter(|master| (0.0..=100.0).contains(&master.brightness)).unwrap_or_default()
+}
+
 impl Node {
     pub fn controls(&self) -> Result<Controls, Stalled> {
         self.ingest.call(|state| Controls::of(state))
@@ -33,6 +40,8 @@ impl Node {
     }
 
     pub fn set_master(&self, master: Master) -> Result<(), Stalled> {
-        self.ingest.call(move |state| state.mixer.set_master(master))
+        // What is kept is read back, so that of two calls at once the file has the one that won.
+        self.ingest.call(move |state| state.mixer.set_master(master))?;
+        self.controls().map(|controls| self.state.set(MASTER_SECTION, &controls.master))
     }
 }

@@ -6,7 +6,10 @@ mod change;
 mod controls;
 mod explain;
 mod network;
+mod notices;
+mod power_limit;
 mod shows;
+mod state_file;
 mod status;
 
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
@@ -20,8 +23,11 @@ pub use chain_status::{ChainStatus, SegmentPlace};
 pub use change::ChangeError;
 pub use controls::Controls;
 pub use explain::State;
+pub use notices::Subject;
 pub use status::Status;
 
+use self::notices::Notices;
+use self::state_file::StateFile;
 use crate::config::Document;
 use crate::doctor;
 use crate::net::{Access, BindError, Listeners, interfaces};
@@ -77,6 +83,8 @@ pub struct Node {
     pub path: PathBuf,
     pub board: Board,
     pub watch: Watch,
+    pub state: StateFile,
+    pub notices: Notices,
     listeners: Arc<Listeners>,
     /// The web address and the ports, which cannot change while it runs.
     started_with: (SocketAddr, [u16; Protocol::COUNT]),
@@ -110,6 +118,12 @@ impl Node {
         let inbox = Arc::new(Inbox::new(network)?);
         let watch = Watch::default();
         let ingest = Ingest::start(listeners.clone(), access, inbox.clone(), &watch)?;
+        let (state, trouble) = StateFile::beside(path);
+        let notices = Notices::default();
+        notices.set(Subject::State, trouble);
+        // A blackout must be in force before the first frame.
+        let master = controls::kept_master(&state);
+        ingest.call(move |state| state.mixer.set_master(master)).map_err(io::Error::other)?;
         let mut drivers = Drivers::new(watch.clone());
         let chains = drivers.apply(checked, &plan, &ingest)?;
 
@@ -121,6 +135,8 @@ impl Node {
             path: path.into(),
             board: board.clone(),
             watch,
+            state,
+            notices,
             listeners,
             started_with,
             ingest,
@@ -150,10 +166,20 @@ impl Node {
         self.running.load_full()
     }
 
-    /// Leaves every chain black, tells any remotes, and saves any recording.
+    /// Leaves every chain black, tells any remotes, and saves the state and any recording.
     pub fn stop(&self) {
         self.drivers.lock().unwrap_or_else(PoisonError::into_inner).stop();
         self.stop_playing().ok();
         self.stop_recording().ok();
+        self.save_state();
+    }
+
+    /// Returns false if it must be tried again.
+    pub fn save_state(&self) -> bool {
+        let saved = self.state.save();
+        if saved != Ok(false) {
+            self.notices.set(Subject::State, saved.clone().err());
+        }
+        saved.is_ok()
     }
 }

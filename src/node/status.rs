@@ -159,7 +159,7 @@ impl Node {
             let &(input, showing) =
                 inputs.get(chain.plan.spec.name()).filter(|(input, _)| input.segments.len() == dark.len())?;
             let fault = chain.fault().or_else(|| stuck.contains(&index).then(stuck_fault));
-            Some(ChainStatus::new(chain, &node, &ChainFacts { index, input, showing, fault: fault.as_ref(), dark }))
+            Some(ChainStatus::new(running, &node, &ChainFacts { index, input, showing, fault: fault.as_ref(), dark }))
         });
         each.collect()
     }
@@ -183,6 +183,7 @@ impl Node {
         file.chain(restart)
             .chain(board)
             .chain(self.listeners.failed.iter().map(|(_, error)| error.to_string()))
+            .chain(self.notices.all())
             .chain(joins)
             .chain(self.playing.load().trouble.clone())
             .chain(ailments.into_iter().map(|ailment| ailment.description))

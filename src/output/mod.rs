@@ -55,6 +55,11 @@ pub trait Output {
         now
     }
 
+    /// When the LEDs will have the last frame, if `send` returns before they do.
+    fn lit_at(&self) -> Option<Nanos> {
+        None
+    }
+
     /// How long the last frame took, if the device can tell and its chips care.
     fn measurement(&self) -> Option<Measurement> {
         None

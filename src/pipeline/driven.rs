@@ -6,19 +6,23 @@ use std::thread::Thread;
 
 use triple_buffer::{Input, Output, triple_buffer};
 
-use super::ChainStats;
 use super::feed::{Feed, Handoff};
+use super::stats::{ChainStats, Dimming, Limiter};
 use crate::chip::{Encoder, Sending, Sleep};
 use crate::config::ChainSpec;
 use crate::mapping::Renderer;
 use crate::output::Fault;
 use crate::plan::Wire;
+use crate::power::Reservation;
 use crate::time::{Nanos, Rate};
 
 /// Dithering and interpolation run at the wire's rate, but gain nothing past a thousand frames a second.
 const FASTEST_STEP: Nanos = Nanos::millis(1);
 /// How often a chain that gets no frames looks at what the others on its supply want.
 const REBALANCE: Nanos = Nanos::millis(50);
+
+/// A power limit that leaves more of the light than this is not reported.
+const UNNOTICED: f64 = 0.995;
 
 /// A chain whose last frame is younger than this is being fed steadily.
 const STEADY: Nanos = Nanos::millis(100);
@@ -45,8 +49,9 @@ pub struct DrivenChain {
     /// Whether the stream is the picture in `words`, and has not been written yet.
     pictured: bool,
     rendered_at: Nanos,
-    /// Milliamps that a shared supply gave the last rendering.
-    granted: Option<f64>,
+    power: Reservation,
+    /// Whether the last rendering was within a shared supply.
+    supplied: bool,
     sleep: Sleep,
     rate: Rate,
     pub stats: Arc<ChainStats>,
@@ -60,7 +65,7 @@ pub struct Ends {
     pub words: Output<Vec<u8>>,
 }
 
-pub fn connect(spec: &ChainSpec, wire: &Wire, driver: Thread, stats: Arc<ChainStats>) -> Ends {
+pub fn connect(spec: &ChainSpec, wire: &Wire, driver: Thread, stats: Arc<ChainStats>, power: Reservation) -> Ends {
     let (feed, frames) = Feed::new(&spec.mapping, driver, stats.clone());
     let (words, words_out) = triple_buffer(&spec.mapping.dark());
     let chain = DrivenChain {
@@ -72,7 +77,8 @@ pub fn connect(spec: &ChainSpec, wire: &Wire, driver: Thread, stats: Arc<ChainSt
         unsent: Unsent::Nothing,
         pictured: false,
         rendered_at: Nanos::ZERO,
-        granted: None,
+        power,
+        supplied: false,
         sleep: Sleep::new(spec.sleep_after, spec.chip.sleeps && stats.asleep.load(Relaxed)),
         rate: Rate::default(),
         stats,
@@ -88,7 +94,8 @@ impl DrivenChain {
     /// Encodes whatever is due, and with `take_frame` a new frame. Returns whether the stream has changed.
     pub fn prepare(&mut self, take_frame: bool, now: Nanos) -> bool {
         let fresh = take_frame && self.take_frame();
-        let shares_supply = self.stats.meter.is_shared();
+        self.power.advance(now);
+        let shares_supply = self.power.is_shared();
         let due =
             fresh || self.needs_rescaling(shares_supply, now) || self.needs_step(now) || now >= self.sleep.deadline();
         if !due {
@@ -115,9 +122,9 @@ impl DrivenChain {
 
     /// Whether the chain's share of a supply has changed since the last rendering.
     fn needs_rescaling(&self, shares_supply: bool, now: Nanos) -> bool {
-        let joined_or_left = shares_supply != self.granted.is_some();
+        let joined_or_left = shares_supply != self.supplied;
         let may_rebalance = shares_supply && now - self.rendered_at >= REBALANCE;
-        joined_or_left || (may_rebalance && self.stats.meter.is_out_of_balance())
+        joined_or_left || (may_rebalance && self.power.is_out_of_balance())
     }
 
     /// Whether dithering or interpolation has its next step to show.
@@ -129,15 +136,19 @@ impl DrivenChain {
     fn render(&mut self, shares_supply: bool, now: Nanos) {
         let own_limit = self.spec.budget_ma;
         let is_limited = shares_supply || own_limit.is_some();
-        let mut granted = 0.0;
+        let mut limiter = Limiter::Chain;
         let mut limit = |wanted: f64| {
-            granted = self.stats.meter.reserve(wanted.min(own_limit.unwrap_or(wanted)));
+            let allowed = wanted.min(own_limit.unwrap_or(wanted));
+            let granted = self.power.reserve(allowed);
+            limiter = if granted < allowed { Limiter::Supply } else { Limiter::Chain };
             granted
         };
         let channels = &self.frames.output_buffer().channels;
-        self.renderer.render(channels, is_limited.then_some(&mut limit), now, self.words.input_buffer_mut());
+        let scale =
+            self.renderer.render(channels, is_limited.then_some(&mut limit), now, self.words.input_buffer_mut());
+        self.stats.set_dimming((scale < UNNOTICED).then_some(Dimming { scale: scale as f32, limiter }));
         self.rendered_at = now;
-        self.granted = shares_supply.then_some(granted);
+        self.supplied = shares_supply;
     }
 
     /// Encodes the words, or what puts the chips to sleep or wakes them. Returns whether the stream has changed.
@@ -157,8 +168,11 @@ impl DrivenChain {
     /// When `prepare` may have something to do without a new frame.
     pub fn deadline(&self, now: Nanos) -> Nanos {
         let step = self.renderer.is_moving().then(|| self.rendered_at + FASTEST_STEP);
-        let rebalance = self.granted.map(|_| now + REBALANCE);
-        [step, rebalance].into_iter().flatten().fold(self.sleep.deadline(), Nanos::min)
+        let rebalance = self.supplied.then_some(now + REBALANCE);
+        [step, rebalance, self.power.deadline().filter(|_| self.supplied)]
+            .into_iter()
+            .flatten()
+            .fold(self.sleep.deadline(), Nanos::min)
     }
 
     /// Whether it is being fed steadily, and has not had this round's frame.
@@ -169,6 +183,7 @@ impl DrivenChain {
 
     pub fn blacken(&mut self) {
         self.encoder.encode(&self.spec.mapping.dark());
+        self.power.reserve_nothing();
         self.pictured = false;
     }
 
@@ -176,12 +191,11 @@ impl DrivenChain {
         self.encoder.stream()
     }
 
-    pub fn sent(&mut self, started: Nanos, ended: Nanos) {
+    /// `lit_at` is when the LEDs have the frame.
+    pub fn sent(&mut self, started: Nanos, ended: Nanos, lit_at: Nanos) {
+        self.power.sent(lit_at, ended);
         if std::mem::take(&mut self.pictured) {
             self.words.publish();
-            if let Some(granted) = self.granted {
-                self.stats.meter.settle(granted);
-            }
             if let Unsent::Frame { closed_at } = std::mem::replace(&mut self.unsent, Unsent::Nothing) {
                 self.stats.count_shown(started - closed_at);
                 self.rate.tick(started);
@@ -195,7 +209,12 @@ impl DrivenChain {
         }
     }
 
-    pub fn failed(&mut self, fault: &Fault) {
+    pub fn failed(&mut self, fault: &Fault, while_writing: bool) {
+        self.power.failed(while_writing);
+        if self.supplied {
+            self.render(true, Nanos::now());
+            self.encode(Nanos::now());
+        }
         self.stats.errors.fetch_add(1, Relaxed);
         self.stats.up.store(false, Relaxed);
         if self.stats.fault.load().as_deref() != Some(fault) {

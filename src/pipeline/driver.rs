@@ -138,9 +138,9 @@ impl Driver {
         self.unsent = false;
         let started = Nanos::now();
         match self.write() {
-            Ok(()) => {
+            Ok(lit_at) => {
                 let ended = Nanos::now();
-                self.chains.iter_mut().for_each(|chain| chain.sent(started, ended));
+                self.chains.iter_mut().for_each(|chain| chain.sent(started, ended, lit_at.unwrap_or(ended)));
                 self.chains
                     .iter()
                     .map(|chain| chain.spec.chip.rest())
@@ -148,13 +148,14 @@ impl Driver {
                     .for_each(|rest| std::thread::sleep(rest.duration()));
             }
             Err(fault) => {
-                self.open = None;
-                self.chains.iter_mut().for_each(|chain| chain.failed(&fault));
+                let while_writing = self.open.take().is_some();
+                self.chains.iter_mut().for_each(|chain| chain.failed(&fault, while_writing));
             }
         }
     }
 
-    fn write(&mut self) -> Result<(), Fault> {
+    /// Returns when the LEDs will have the frame, unless they have it already.
+    fn write(&mut self) -> Result<Option<Nanos>, Fault> {
         let open = match &mut self.open {
             Some(open) => open,
             closed => closed.insert(self.device.open(&self.board)?),
@@ -164,7 +165,7 @@ impl Driver {
         open.output.send(&streams[..self.chains.len()])?;
         let mistimed = open.output.measurement().and_then(|measurement| self.self_check.note(measurement));
         self.chains.iter().for_each(|chain| chain.stats.set_time_ratio(mistimed));
-        Ok(())
+        Ok(open.output.lit_at())
     }
 
     fn blacken(&mut self, leaving: impl Fn(&DrivenChain) -> bool) {

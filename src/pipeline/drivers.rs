@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::io;
 use std::sync::mpsc::{Sender, channel};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError, Weak};
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
@@ -11,11 +11,11 @@ use super::driven;
 use super::driver::{self, AssignedChain, Assignment};
 use super::state::FeedChange;
 use super::{ChainStats, Ingest, Patience, Watch};
-use crate::config::Checked;
+use crate::config::{ChainSpec, Checked};
 use crate::mapping::{Led, Mapping};
-use crate::output::{Board, Device};
+use crate::output::{Board, Device, OutputName};
 use crate::plan::{ChainPlan, DevicePlan, Plan};
-use crate::power::Meter;
+use crate::power::{Ledger, Meter, Reservation, SupplyPlan};
 
 /// How long a thread may take over its last, black frame.
 const STOP_WAIT: Duration = Duration::from_secs(3);
@@ -24,6 +24,8 @@ const STOP_WAIT: Duration = Duration::from_secs(3);
 pub struct ChainHandle {
     pub plan: ChainPlan,
     pub stats: Arc<ChainStats>,
+    /// Weak, because a wire counts on its supply for as long as its meter is held.
+    meter: Weak<Meter>,
     words: Option<Arc<Mutex<triple_buffer::Output<Vec<u8>>>>>,
 }
 
@@ -44,6 +46,11 @@ impl ChainHandle {
 
     pub fn milliamps(&self) -> f64 {
         self.with_words(Mapping::milliamps)
+    }
+
+    /// What its LEDs may still be drawing of their supply while its device is down.
+    pub fn frozen_milliamps(&self) -> f64 {
+        self.meter.upgrade().map_or(0.0, |meter| meter.frozen_milliamps())
     }
 
     /// For each segment, whether it was last sent black.
@@ -109,11 +116,12 @@ pub struct Drivers {
     watch: Watch,
     threads: HashMap<String, OutputThread>,
     chains: Vec<Arc<ChainHandle>>,
+    ledger: Ledger,
 }
 
 impl Drivers {
     pub fn new(watch: Watch) -> Self {
-        Self { watch, threads: HashMap::new(), chains: Vec::new() }
+        Self { watch, threads: HashMap::new(), chains: Vec::new(), ledger: Ledger::default() }
     }
 
     /// Moves the pixel path to a new patch. A chain whose plan is unchanged keeps its buffers and misses no frame.
@@ -128,7 +136,7 @@ impl Drivers {
             feeds.push(connection.feed);
             driven.push(connection.driven);
         }
-        share_supplies(checked, &chains);
+        self.share_supplies(checked, plan);
         switch_ingest(checked, &chains, feeds, ingest)?;
         self.stop_unused_threads(plan);
         self.assign_threads(plan, driven)?;
@@ -150,7 +158,7 @@ impl Drivers {
     }
 
     /// A chain keeps its counters for as long as it keeps its name.
-    fn connect(&self, plan: &Plan, index: usize) -> Connection {
+    fn connect(&mut self, plan: &Plan, index: usize) -> Connection {
         let chain = &plan.chains[index];
         let name = chain.spec.name();
         let before = self.chains.iter().enumerate().find(|(_, before)| before.plan.spec.name() == name);
@@ -159,7 +167,12 @@ impl Drivers {
             && before.plan.runs_as(chain)
         {
             return Connection {
-                observed: ChainHandle { plan: chain.clone(), stats, words: before.words.clone() },
+                observed: ChainHandle {
+                    plan: chain.clone(),
+                    stats,
+                    meter: before.meter.clone(),
+                    words: before.words.clone(),
+                },
                 feed: FeedChange::Keep(place),
                 driven: AssignedChain::Keep(name.into()),
             };
@@ -168,17 +181,35 @@ impl Drivers {
         let thread = device.and_then(|device| self.threads.get(&device.key));
         let (Ok(wire), Some(thread)) = (&chain.wire, thread) else {
             return Connection {
-                observed: ChainHandle { plan: chain.clone(), stats, words: None },
+                observed: ChainHandle { plan: chain.clone(), stats, meter: Weak::new(), words: None },
                 feed: FeedChange::New(None),
                 driven: AssignedChain::Keep(name.into()),
             };
         };
-        let ends = driven::connect(&chain.spec, wire, thread.handle.thread().clone(), stats.clone());
+        let meter = self.ledger.meter(&wire_name(&chain.spec));
+        let power = Reservation::new(meter.clone());
+        let ends = driven::connect(&chain.spec, wire, thread.handle.thread().clone(), stats.clone(), power);
         Connection {
-            observed: ChainHandle { plan: chain.clone(), stats, words: Some(Arc::new(Mutex::new(ends.words))) },
+            observed: ChainHandle {
+                plan: chain.clone(),
+                stats,
+                meter: Arc::downgrade(&meter),
+                words: Some(Arc::new(Mutex::new(ends.words))),
+            },
             feed: FeedChange::New(Some(ends.feed)),
             driven: AssignedChain::New(Box::new(ends.chain)),
         }
+    }
+
+    /// A chain that the board cannot drive has no part in its supply.
+    fn share_supplies(&mut self, checked: &Checked, plan: &Plan) {
+        let wire = |chain: &ChainPlan| chain.wire.is_ok().then(|| wire_name(&chain.spec));
+        let supplies = checked.config.supply.iter().zip(&checked.supplies).map(|(supply, spec)| SupplyPlan {
+            name: supply.name.clone(),
+            budget_ma: spec.budget_ma,
+            wires: spec.chains.iter().filter_map(|&index| wire(&plan.chains[index])).collect(),
+        });
+        self.ledger.repatch(&plan.chains.iter().filter_map(wire).collect::<Vec<_>>(), &supplies.collect::<Vec<_>>());
     }
 
     fn stop_unused_threads(&mut self, plan: &Plan) {
@@ -203,17 +234,9 @@ impl Drivers {
     }
 }
 
-fn share_supplies(checked: &Checked, chains: &[Arc<ChainHandle>]) {
-    for (index, chain) in chains.iter().enumerate() {
-        match checked.supplies.iter().find(|supply| supply.chains.contains(&index)) {
-            Some(supply) if supply.chains[0] == index => {
-                let meters: Vec<_> = supply.chains.iter().map(|&member| chains[member].stats.meter.clone()).collect();
-                Meter::share_supply(&meters, supply.budget_ma);
-            }
-            Some(_) => {}
-            None => chain.stats.meter.leave_supply(),
-        }
-    }
+/// What tells one run of LEDs from another, whatever its chain is called.
+fn wire_name(spec: &ChainSpec) -> String {
+    if spec.output == OutputName::Virtual { format!("virtual {}", spec.name()) } else { spec.output.to_string() }
 }
 
 /// The old patch's state comes back to be freed here, off the pixel path.

@@ -22,5 +22,5 @@ pub use player::{Player, PlayerStatus};
 pub use recorder::{Recorder, RecordingStatus};
 pub use state::IngestState;
 use stats::ChainStats;
-pub use stats::LATENCY_BOUNDS;
+pub use stats::{LATENCY_BOUNDS, Limiter};
 pub use watch::{Ailment, Patience, Pulse, Watch};

@@ -12,6 +12,9 @@ use std::thread::JoinHandle;
 /// Looks, a second apart, after which a silent thread is reported.
 const STUCK: u32 = 3;
 
+/// There may be hundreds of threads, and the usual 2 MiB each would use up a small address space.
+const STACK_BYTES: usize = 512 << 10;
+
 /// How many looks a thread may stay silent before the process gives up.
 #[derive(Clone, Copy)]
 pub enum Patience {
@@ -94,7 +97,7 @@ impl Watch {
         run: impl FnOnce(&Pulse) -> T + Send + 'static,
     ) -> io::Result<JoinHandle<T>> {
         let pulse = self.pulse(name, patience);
-        std::thread::Builder::new().name(name.into()).spawn(move || run(&pulse))
+        std::thread::Builder::new().name(name.into()).stack_size(STACK_BYTES).spawn(move || run(&pulse))
     }
 
     /// Call this once a second.

@@ -1,5 +1,6 @@
 //! Wires the parts together, and runs until a signal.
 
+mod keeping;
 mod resources;
 mod watchdog;
 
@@ -13,21 +14,36 @@ use sd_notify::NotifyState;
 use tokio::signal::unix::{Signal, SignalKind, signal};
 
 use crate::api::{self, Api};
-use crate::config::Document;
+use crate::config::{Diagnosis, Document};
 use crate::net::{Announcement, interfaces};
-use crate::node::Node;
+use crate::node::{Node, Subject};
 use crate::output::Board;
 use crate::pipeline::{Patience, Pulse};
 
-pub fn run(document: Document, path: &Path) -> anyhow::Result<()> {
+struct Start<'a> {
+    document: Document,
+    path: &'a Path,
+    recovers: bool,
+    /// Why `document` is not the file's.
+    damage: Option<String>,
+}
+
+/// With `recovers`, a damaged patch does not stop it.
+pub fn run(loaded: Result<Document, Diagnosis>, path: &Path, recovers: bool) -> anyhow::Result<()> {
+    let (document, damage) = match loaded {
+        Err(damage) if recovers => {
+            keeping::stand_in(&damage, path).map(|(document, warning)| (document, Some(warning)))?
+        }
+        loaded => (loaded?, None),
+    };
     resources::arrange();
     let runtime = tokio::runtime::Builder::new_current_thread().enable_all().max_blocking_threads(8).build()?;
-    let outcome = runtime.block_on(serve(document, path));
+    let outcome = runtime.block_on(serve(Start { document, path, recovers, damage }));
     runtime.shutdown_background();
     outcome
 }
 
-async fn serve(document: Document, path: &Path) -> anyhow::Result<()> {
+async fn serve(Start { document, path, recovers, damage }: Start<'_>) -> anyhow::Result<()> {
     let (mut terminate, mut interrupt) = (signal(SignalKind::terminate())?, signal(SignalKind::interrupt())?);
     let hangup = signal(SignalKind::hangup())?;
     // The web port is not shared, so a second pixeld stops here, before it can touch the first one's LEDs.
@@ -38,6 +54,7 @@ async fn serve(document: Document, path: &Path) -> anyhow::Result<()> {
     let (board, bound) = (Board::detect(), listener.local_addr()?);
     tracing::info!("pixeld {} on {}", env!("CARGO_PKG_VERSION"), board.name);
     let node = Node::start(document, path, &board)?;
+    node.notices.set(Subject::Patch, damage);
     let router = api::router(Api::new(node.clone())?)?;
     std::io::stdout().write_all(page_addresses(bound).as_bytes()).ok();
     watchdog::start(node.clone())?;
@@ -47,6 +64,9 @@ async fn serve(document: Document, path: &Path) -> anyhow::Result<()> {
         () = beat(node.watch.pulse("web", Patience::Long)) => {}
         () = reload_on(hangup, &node) => {}
         () = announce(&node, bound) => {}
+        () = keeping::keep_last_good(&node), if recovers => {}
+        () = keeping::save_state(&node) => {}
+        () = keeping::watch_secrets(&node) => {}
         () = resources::trim() => {}
         _ = terminate.recv() => {}
         _ = interrupt.recv() => {}
@@ -89,7 +109,13 @@ async fn announce(node: &Node, bound: SocketAddr) {
             });
             announced = name;
         }
-        changed.await;
+        match &announcement {
+            Some(announcement) => tokio::select! {
+                () = changed => {}
+                () = announcement.log_names() => {}
+            },
+            None => changed.await,
+        }
     }
 }
 

@@ -16,9 +16,12 @@ pub fn arrange() {
     // Once glibc has seen a large block freed, it keeps blocks of that size in each thread's heap for good. A password
     // check takes 19 MiB, so a few would fill a small Pi. Setting the threshold stops it from moving.
     #[cfg(target_env = "gnu")]
-    // SAFETY: the call takes plain numbers.
+    // SAFETY: the calls take plain numbers.
     unsafe {
         libc::mallopt(libc::M_MMAP_THRESHOLD, 128 << 10);
+        // Each arena reserves 64 MiB of addresses, and glibc would make up to eight for each core. The pixel path does
+        // not allocate, so it never waits for one.
+        libc::mallopt(libc::M_ARENA_MAX, 2);
     }
 }
 

@@ -1,5 +1,6 @@
 """The real binary against senders and a decoder that other people wrote."""
 
+import json
 import socket
 import subprocess
 
@@ -19,6 +20,11 @@ WORKSPACE = f"""<?xml version="1.0" encoding="UTF-8"?>
 
 
 class Senders(Lab):
+    def test_the_exported_workspace_raises_a_chains_dimmer(self):
+        node = self.node(chain("c", 1, "sacn = { universe = 1 }\ndimmer.sacn = { universe = 1, channel = 512 }"))
+        self.start_qlcplus(node.get("/api/v1/qlcplus").decode())
+        self.eventually(lambda: [source["levels"][511] for source in json.loads(node.get("/api/v1/universes/sacn/1"))], [255])
+
     def test_qlcplus_over_both_protocols(self):
         node = self.node(chain("s", 1, "sacn = { universe = 1 }") + chain("a", 1, "artnet = { universe = 1 }"))
         self.start_qlcplus(WORKSPACE)

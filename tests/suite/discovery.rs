@@ -96,6 +96,13 @@ fn locate_flashes_the_pages_chain_until_it_is_switched_off() {
 }
 
 #[test]
+fn locate_for_a_page_that_is_not_there_flashes_nothing() {
+    let server = Server::start(&chain("artnet = { universe = 0 }"));
+    assert_eq!(Console::new(&server, 2).ask(art_address(9, 0x04))[23] >> 6, 3);
+    assert!(server.status()["test"].is_null());
+}
+
+#[test]
 fn art_address_reprograms_the_node_only_if_that_is_enabled() {
     for (programmable, name, moved_to) in [(false, "old", 0), (true, "new", 0x125)] {
         let mut server = Server::start(&format!(

@@ -8,6 +8,7 @@ mod api;
 mod commands;
 mod discovery;
 mod editing;
+mod headless;
 mod manual;
 mod mapping;
 mod power;

@@ -45,3 +45,13 @@ fn a_version_1_password_and_token_still_let_in() {
     assert_eq!(try_with(&format!("Bearer {token}")), 200);
     assert_eq!(try_with("Bearer other"), 401);
 }
+
+#[test]
+fn a_version_1_state_keeps_its_master_and_its_login() {
+    let mut server = version_1();
+    fs::copy("tests/fixtures/state-v1/pixeld.state.json", server.path("pixeld.state.json")).unwrap();
+    server.restart();
+    assert_eq!(server.status()["master"], json!({ "brightness": 40.0, "blackout": true }));
+    let try_with = |cookie: &str| server.request("DELETE", "/api/v1/test", &[("cookie", cookie)], &[]).status;
+    assert_eq!([try_with("pixeld_session=KEPT"), try_with("pixeld_session=OTHER")], [200, 401]);
+}

@@ -66,14 +66,14 @@ impl Server {
     }
 
     pub fn start_in(folder: TempDir) -> Self {
-        let mut server = Self { child: Self::spawn(&folder), folder, web: String::new(), ports: Vec::new() };
+        let mut server = Self { child: Self::spawn(&folder, &[]), folder, web: String::new(), ports: Vec::new() };
         server.connect();
         server
     }
 
-    fn spawn(folder: &TempDir) -> Child {
+    fn spawn(folder: &TempDir, arguments: &[&str]) -> Child {
         let log = File::create(folder.path().join("log")).unwrap();
-        pixeld().current_dir(folder).stdout(Stdio::piped()).stderr(log).spawn().unwrap()
+        pixeld().args(arguments).current_dir(folder).stdout(Stdio::piped()).stderr(log).spawn().unwrap()
     }
 
     fn connect(&mut self) {
@@ -86,8 +86,12 @@ impl Server {
     }
 
     pub fn restart(&mut self) {
+        self.restart_with(&[]);
+    }
+
+    pub fn restart_with(&mut self, arguments: &[&str]) {
         self.stop(Signal::SIGKILL);
-        self.child = Self::spawn(&self.folder);
+        self.child = Self::spawn(&self.folder, arguments);
         self.connect();
     }
 

@@ -89,7 +89,7 @@ export class TestView extends Component {
       blackout.ariaPressed = String(feed.status.master.blackout);
       say(value, `${slider.value}%`);
     });
-    return card("Master", h("div", "row", slider, value, blackout), h("small", {}, "Scales every chain, live data too, until you restore it or pixeld restarts."));
+    return card("Master", h("div", "row", slider, value, blackout), h("small", {}, "Scales every chain, live data too, until you restore it."));
   }
 }
 

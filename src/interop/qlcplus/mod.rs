@@ -15,13 +15,14 @@ use crate::universe::Span;
 struct Fixture<'a> {
     chain: &'a ChainSpec,
     span: &'a Span,
+    is_dimmer: bool,
 }
 
 impl Fixture<'_> {
     /// QLC+'s panels know whole RGB and RGBW pixels. Anything else is plain channels.
     fn panel(&self) -> Option<(&'static str, usize)> {
-        let (format, start) =
-            self.chain.mapping.segment_at(self.span.offset).map(|segment| (segment.format, segment.offset))?;
+        let segment = self.chain.mapping.segment_at(self.span.offset).filter(|_| !self.is_dimmer)?;
+        let (format, start) = (segment.format, segment.offset);
         let whole = (self.span.offset - start).is_multiple_of(format.channels())
             && self.span.len.is_multiple_of(format.channels());
         let mode = [(Format::Rgb, "RGB"), (Format::Rgbw, "RGBW")].into_iter().find(|mode| mode.0 == format && whole)?.1;
@@ -29,13 +30,26 @@ impl Fixture<'_> {
     }
 }
 
+/// QLC+ sends zero for a channel that nothing has raised, and a dimmer at zero keeps its chain black. So a scene that
+/// raises them all starts with the workspace.
+fn dimmers_up(fixtures: &[Fixture<'_>]) -> String {
+    let dimmers = fixtures.iter().enumerate().filter(|(_, fixture)| fixture.is_dimmer);
+    let values: String = dimmers.map(|(id, _)| format!("<FixtureVal ID=\"{id}\">0,255</FixtureVal>")).collect();
+    if values.is_empty() {
+        return values;
+    }
+    format!("<Function ID=\"0\" Type=\"Scene\" Name=\"Dimmers at full\">{values}</Function>\n")
+}
+
 /// Returns `None` if no chain has an address that QLC+ can send to. `console` is the address of QLC+'s own interface.
 pub fn workspace(checked: &Checked, node: IpAddr, console: IpAddr) -> Option<String> {
     let mut fixtures: Vec<Fixture<'_>> = Vec::new();
     let mut universes = BTreeMap::<(Protocol, u16), Vec<&Span>>::new();
-    for chain in &checked.chains {
+    let inputs = checked.chains.iter().map(|chain| (chain, &chain.input, false));
+    let dimmers = checked.chains.iter().filter_map(|chain| Some((chain, chain.dimmer.as_ref()?, true)));
+    for (chain, input, is_dimmer) in inputs.chain(dimmers) {
         let mut placed = Vec::new();
-        for span in chain.input.spans.iter().filter(|span| span.protocol != Protocol::Ddp) {
+        for span in input.spans.iter().filter(|span| span.protocol != Protocol::Ddp) {
             // sACN comes first in a chain's spans, and QLC+ refuses fixtures that overlap.
             let by_sacn = |&(protocol, start, end): &(Protocol, usize, usize)| {
                 protocol != span.protocol && (start..end).contains(&span.offset)
@@ -47,13 +61,15 @@ pub fn workspace(checked: &Checked, node: IpAddr, console: IpAddr) -> Option<Str
             let taken = universes.entry((span.protocol, span.universe)).or_default();
             if taken.iter().all(|other| other.first + other.len <= span.first || span.first + span.len <= other.first) {
                 taken.push(span);
-                fixtures.push(Fixture { chain, span });
+                fixtures.push(Fixture { chain, span, is_dimmer });
             }
         }
     }
     let universes: Vec<(Protocol, u16)> = universes.into_keys().collect();
     let mut xml = String::from("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<!DOCTYPE Workspace>\n");
-    xml += "<Workspace xmlns=\"http://www.qlcplus.org/Workspace\" CurrentWindow=\"FixtureManager\">\n<Engine>\n<InputOutputMap>\n";
+    xml += "<Workspace xmlns=\"http://www.qlcplus.org/Workspace\" CurrentWindow=\"FixtureManager\">\n";
+    xml += if fixtures.iter().any(|fixture| fixture.is_dimmer) { "<Engine Autostart=\"0\">" } else { "<Engine>" };
+    xml += "\n<InputOutputMap>\n";
     for (id, &(protocol, number)) in universes.iter().enumerate() {
         let (plugin, parameters) = match protocol {
             Protocol::Sacn => (
@@ -80,8 +96,9 @@ pub fn workspace(checked: &Checked, node: IpAddr, console: IpAddr) -> Option<Str
             None => format!("<Model>Generic</Model><Mode>{len} Channel</Mode>"),
         };
         let (name, place) = (escape(fixture.chain.name()), universes.binary_search(&(protocol, universe)).ok()?);
+        let part = if fixture.is_dimmer { " dimmer" } else { "" };
         let address = format!("<Universe>{place}</Universe><Address>{first}</Address><Channels>{len}</Channels>");
-        writeln!(xml, "<Fixture><Manufacturer>Generic</Manufacturer>{model}<ID>{id}</ID><Name>{name} {universe}.{}</Name>{address}</Fixture>", first + 1).ok()?;
+        writeln!(xml, "<Fixture><Manufacturer>Generic</Manufacturer>{model}<ID>{id}</ID><Name>{name}{part} {universe}.{}</Name>{address}</Fixture>", first + 1).ok()?;
     }
     // A group for each chain, so that RGB Matrix effects run along it.
     let numbered: Vec<_> = fixtures.iter().enumerate().collect();
@@ -103,5 +120,6 @@ pub fn workspace(checked: &Checked, node: IpAddr, console: IpAddr) -> Option<Str
             .ok()?;
         }
     }
+    xml += &dimmers_up(&fixtures);
     (!fixtures.is_empty()).then(|| xml + "</Engine>\n</Workspace>\n")
 }

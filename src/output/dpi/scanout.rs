@@ -125,6 +125,10 @@ impl<S: Screen> Output for Scanout<S> {
         first_deadline + Nanos(missed * period.0) - self.drawing - LEAD
     }
 
+    fn lit_at(&self) -> Option<Nanos> {
+        Some(self.last.starts + self.mode.time_of(self.mode.rows))
+    }
+
     fn measurement(&self) -> Option<Measurement> {
         Some(self.measurement)
     }
