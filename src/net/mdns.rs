@@ -10,6 +10,9 @@ const SERVICE: &str = "_http._tcp.local.";
 /// A DNS label holds 63 bytes.
 const NAME_BYTES: usize = 48;
 
+/// A name is announced on loopback at once, and a conflict on the cable takes about two seconds more to settle.
+const SETTLE: Duration = Duration::from_secs(3);
+
 /// Says goodbye when it is dropped.
 pub struct Announcement {
     daemon: ServiceDaemon,
@@ -52,7 +55,7 @@ impl Announcement {
     /// Logs the page's name once the network has let us have it, and again if a conflict changes it. It never returns.
     pub async fn log_names(&self) {
         loop {
-            tokio::time::sleep(Duration::from_secs(1)).await;
+            tokio::time::sleep(SETTLE).await;
             let mut announced = false;
             for event in self.events.try_iter() {
                 match event {
