@@ -16,7 +16,8 @@ impl FromStr for Colour {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        let digits = text.trim().trim_start_matches('#');
+        let typed = crate::text::plain(text);
+        let digits = typed.trim_start_matches('#');
         let value = u32::from_str_radix(digits, 16).ok().filter(|_| !digits.starts_with('+'));
         match (value, digits.len()) {
             (Some(value), 6) => Ok(Self((value << 8).to_be_bytes())),

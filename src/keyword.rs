@@ -2,11 +2,38 @@
 
 use utoipa::openapi::{ObjectBuilder, RefOr, Schema, Type};
 
-/// The entry of `known` that `given` is most likely a slip for.
+/// One spelling for all the ways to type a key or a choice.
+pub fn spelling(typed: &str) -> String {
+    crate::text::plain(typed).to_lowercase().replace(['-', ' '], "_").replace("color", "colour")
+}
+
+/// The one entry of `known` that `given` is a slip of the fingers for.
 pub fn nearest<'a>(given: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
-    let given: String = given.chars().take(64).collect::<String>().to_lowercase();
-    let scored = known.into_iter().map(|word| (strsim::jaro_winkler(&given, word), word));
-    scored.filter(|(score, _)| *score > 0.8).max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, word)| word)
+    let given = spelling(&given.chars().take(128).collect::<String>());
+    let slips = |word| strsim::osa_distance(&given, &spelling(word));
+    let scored: Vec<_> = known.into_iter().map(|word| (slips(word), word)).collect();
+    let &(fewest, word) = scored.iter().min()?;
+    let is_alone = scored.iter().filter(|(slips, _)| *slips == fewest).count() == 1;
+    (is_alone && is_slip(&given, &spelling(word), fewest)).then_some(word)
+}
+
+/// Whether `count` edits are few enough for `given` to be `word` mistyped, and not another word.
+fn is_slip(given: &str, word: &str, count: usize) -> bool {
+    let is_few = match given.chars().count().min(word.chars().count()) {
+        0..=2 => count == 0,
+        // One letter for another makes a new word of a short one.
+        3..=4 => count == 0 || count == 1 && strsim::hamming(given, word) != Ok(1),
+        5..=8 => count <= 1,
+        _ => count <= 2,
+    };
+    is_few && marks(given) == marks(word)
+}
+
+/// What tells apart things with like names: digits, single letters and units.
+fn marks(word: &str) -> String {
+    const UNITS: [&str; 9] = ["ns", "us", "ms", "ma", "khz", "mhz", "kb", "mb", "gb"];
+    let parts = word.split('_').filter(|part| UNITS.contains(part) || part.len() == 1 && part.parse::<u8>().is_err());
+    word.matches(char::is_numeric).chain(parts).collect()
 }
 
 /// The cure for a word that is not among `known`.
@@ -21,7 +48,7 @@ pub fn schema(words: &[&str]) -> RefOr<Schema> {
     ObjectBuilder::new().schema_type(Type::String).enum_values(Some(words.iter().copied())).into()
 }
 
-/// Declares an enum with a word for each variant. Words are read in any letter case.
+/// Declares an enum with a word for each variant. Words are read in any `spelling`.
 macro_rules! keywords {
     ($(#[$meta:meta])* $vis:vis enum $name:ident { $($(#[$each:meta])* $variant:ident = $word:literal,)+ }) => {
         $(#[$meta])*
@@ -55,7 +82,8 @@ macro_rules! keywords {
             type Err = String;
 
             fn from_str(text: &str) -> Result<Self, String> {
-                let found = Self::ALL.iter().find(|each| each.word().eq_ignore_ascii_case(text.trim()));
+                let typed = $crate::keyword::spelling(text);
+                let found = Self::ALL.iter().find(|each| $crate::keyword::spelling(each.word()) == typed);
                 found.copied().ok_or_else(|| {
                     format!("{text:?} is not a choice here; {}", $crate::keyword::suggest(text, &[$($word),+]))
                 })

@@ -50,3 +50,19 @@ pub fn read_field(field: &[u8]) -> String {
     let end = field.iter().position(|&byte| byte == 0).unwrap_or(field.len());
     String::from_utf8_lossy(&field[..end]).replace(char::is_control, "\u{fffd}")
 }
+
+/// The ASCII character that a full-width one or an odd space stands for. One of no width stands for none.
+pub fn plain_char(c: char) -> Option<char> {
+    match c {
+        '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{feff}' | '\u{ad}' => None,
+        '！'..='～' => char::from_u32(u32::from(c) - u32::from('！') + u32::from('!')),
+        '\u{2010}'..='\u{2013}' | '\u{2212}' => Some('-'),
+        _ if c.is_whitespace() && !c.is_ascii() => Some(' '),
+        _ => Some(c),
+    }
+}
+
+/// A typed word or number, trimmed and in plain characters. Not for names, which stay as they are written.
+pub fn plain(typed: &str) -> String {
+    typed.chars().filter_map(plain_char).collect::<String>().trim().into()
+}

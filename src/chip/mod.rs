@@ -141,10 +141,26 @@ pub enum Framing {
     P9813,
 }
 
+fn letters(name: &str) -> String {
+    name.to_lowercase().replace(['-', '_', ' '], "")
+}
+
+/// The built-in chips that a name from a shop or another program may mean.
+pub fn meanings(name: &str) -> &'static [&'static str] {
+    let name = letters(name);
+    table::OTHER_NAMES.iter().find(|(others, _)| others.contains(&name.as_str())).map_or(&[], |(_, chips)| chips)
+}
+
+/// The chip that `name` is a slip for. Whatever differs from the first digit on makes it another part.
+pub fn nearest<'a>(name: &str, chips: &'a [Chip]) -> Option<&'a str> {
+    let part = |name: &str| letters(name).trim_start_matches(|c: char| !c.is_ascii_digit()).to_owned();
+    let wanted = part(name);
+    crate::keyword::nearest(name, chips.iter().map(|chip| &*chip.name).filter(|name| part(name) == wanted))
+}
+
 impl Chip {
     /// Letter case and punctuation do not count.
     pub fn is_named(&self, name: &str) -> bool {
-        let letters = |name: &str| name.to_lowercase().replace(['-', '_', ' '], "");
         letters(&self.name) == letters(name)
     }
 

@@ -133,3 +133,20 @@ pub static CHIPS: &[Chip] = &[
 
     chip("analog", "w", 16, false, Signal::Analog),
 ];
+
+/// Other names, in lower case with no punctuation, and the chips that each may mean.
+pub const OTHER_NAMES: &[(&[&str], &[&str])] = &[
+    (&["ws2812", "ws2812s"], &["ws2812b"]),
+    (&["ws2811800", "ws2811800khz"], &["ws2811"]),
+    (&["ws2811400khz"], &["ws2811-400"]),
+    (&["ws2813b"], &["ws2813"]),
+    (&["ws2815b"], &["ws2815"]),
+    (&["sk6812rgb", "sk6812grb"], &["sk6812"]),
+    (&["sk6812w", "sk6812grbw"], &["sk6812-rgbw"]),
+    (&["apa102c", "dotstar"], &["apa102"]),
+    (&["hd107"], &["hd107s"]),
+    (&["analogue"], &["analog"]),
+    (&["ws281x", "ws28xx"], &["ws2811", "ws2812b"]),
+    (&["neopixel", "neopixels"], &["ws2812b", "sk6812-rgbw"]),
+    (&["ucs890x"], &["ucs8903", "ucs8904"]),
+];

@@ -58,6 +58,7 @@ pub fn check(mut config: Config) -> Result<Checked, Vec<Problem>> {
     check_settings(&config, &mut found);
     let chains = if lists(&config).iter().all(|list| list.1 <= MAX_LIST) {
         respell_references(&mut config);
+        chips::respell(&mut config);
         check_chains(&config, &mut found)
     } else {
         Vec::new()

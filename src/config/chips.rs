@@ -4,12 +4,13 @@ use serde::{Deserialize, Serialize};
 use serde_with::skip_serializing_none;
 use utoipa::ToSchema;
 
+use super::Config;
 use super::chain::{Chain, GainPadding, GainPosition, PerColour};
 use super::problem::Findings;
 use crate::chip::{self, BAR1010A_GAIN_MA, Chip, Command, Signal, Timing, USUAL_COLOUR_MA, USUAL_IDLE_MA};
-use crate::keyword::nearest;
 use crate::mapping::{Current, Layout, Order};
 use crate::output::OutputName;
+use crate::text;
 use crate::time::Nanos;
 
 const COLOUR_MA: std::ops::RangeInclusive<f64> = 0.01..=100_000.0;
@@ -43,6 +44,20 @@ pub struct CustomChip {
     pub colour_ma: Option<f64>,
     /// Milliamps with every colour off. Default: 1.
     pub idle_ma: Option<f64>,
+}
+
+/// Gives a chip its own name where a chain has another with one meaning. The file's own chips come first.
+pub fn respell(config: &mut Config) {
+    let chips = catalogue(&config.chip, &mut Findings::default());
+    let named = |name: &str| chips.iter().find(|chip| chip.is_named(name));
+    for chain in config.chain.iter_mut().filter(|chain| named(&chain.chip).is_none()) {
+        let typed = text::plain(&chain.chip);
+        match (named(&typed), chip::meanings(&typed)) {
+            (Some(chip), _) => chain.chip = chip.name.to_string(),
+            (None, [only]) => chain.chip = (*only).into(),
+            _ => {}
+        }
+    }
 }
 
 /// The built-in chips, then the file's own.
@@ -99,8 +114,12 @@ pub fn catalogue(custom: &[CustomChip], found: &mut Findings) -> Vec<Chip> {
 pub fn choose(chain: &Chain, chips: &[Chip], path: &str, found: &mut Findings) -> Option<(Chip, Current)> {
     let key = |key: &str| format!("{path}.{key}");
     let Some(mut chip) = chips.iter().find(|chip| chip.is_named(&chain.chip)).cloned() else {
-        let near = nearest(&chain.chip, chips.iter().map(|chip| &*chip.name));
-        let cure = near.map_or(String::new(), |name| format!("did you mean `{name}`? ")) + "`pixeld chips` lists them";
+        let hint = match (chip::meanings(&text::plain(&chain.chip)), chip::nearest(&chain.chip, chips)) {
+            ([one, other], _) => format!("it could be `{one}` or `{other}`: write the one on the strip. "),
+            (_, Some(name)) => format!("did you mean `{name}`? "),
+            _ => String::new(),
+        };
+        let cure = hint + "`pixeld chips` lists them";
         found.error(key("chip"), format!("{:?} is not a chip", chain.chip), cure);
         return None;
     };

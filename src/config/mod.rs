@@ -4,6 +4,8 @@ mod addresses;
 mod chain;
 mod check;
 mod chips;
+mod number;
+mod pasted;
 mod problem;
 mod read;
 mod resolve;
@@ -13,6 +15,7 @@ mod settings;
 mod show;
 #[cfg(test)]
 mod tests;
+mod typed;
 
 pub use addresses::{AddressKey, ArtnetAddress, DdpAddress, Keyed, SacnAddress};
 pub use chain::{Chain, OnLoss, Segment};

@@ -7,7 +7,7 @@ use std::path::Path;
 use serde_json::{Map, Value};
 use toml_edit::{Item, TableLike};
 
-use super::{Checked, Config, Diagnosis, FORMAT_VERSION, Problem, check};
+use super::{Checked, Config, Diagnosis, FORMAT_VERSION, Problem, check, number, pasted, typed};
 use crate::keyword::suggest;
 use crate::text;
 
@@ -34,14 +34,18 @@ impl Document {
 
     pub fn parse(file: &str, bytes: &[u8]) -> Result<Self, Diagnosis> {
         let text::Text { text, guessed_at } = text::decode(bytes);
-        match read(&text) {
+        let mended = pasted::mend(&text);
+        match read(&mended) {
             Ok(mut checked) => {
+                if mended != text {
+                    checked.warnings.iter_mut().for_each(|warning| warning.span = None);
+                }
                 let guess =
                     Problem::new("", "this is not UTF-8, and was read as Windows-1252", "save the file as UTF-8");
                 checked.warnings.extend(guessed_at.map(|line| Problem { line: Some(line), ..guess }));
                 Ok(Self { text, checked })
             }
-            Err(problems) => Err(Diagnosis { file: file.into(), text, problems }),
+            Err(problems) => Err(Diagnosis { file: file.into(), text: mended.into(), problems }),
         }
     }
 }
@@ -60,7 +64,7 @@ fn read(text: &str) -> Result<Checked, Vec<Problem>> {
                 .at(error.span(), text),
         ]
     })?;
-    let mut places = Places::default();
+    let mut places = Places { text, spans: HashMap::new() };
     let value = places.table(document.as_table(), "");
     let locate =
         |problems: Vec<Problem>| problems.into_iter().map(|problem| places.locate(problem, text)).collect::<Vec<_>>();
@@ -70,7 +74,8 @@ fn read(text: &str) -> Result<Checked, Vec<Problem>> {
     Ok(Checked { warnings: locate(checked.warnings), sets_frame_timeout, ..checked })
 }
 
-pub fn from_json(value: Value) -> Result<Checked, Vec<Problem>> {
+pub fn from_json(mut value: Value) -> Result<Checked, Vec<Problem>> {
+    let mistyped = typed::tidy(&mut value);
     let version = |message: String, cure: &str| Err(vec![Problem::new("version", message, cure)]);
     match value.get("version").map(Value::as_u64) {
         Some(Some(number)) if number == u64::from(FORMAT_VERSION) => {}
@@ -78,6 +83,9 @@ pub fn from_json(value: Value) -> Result<Checked, Vec<Problem>> {
             return version(format!("this patch is of version {number}"), "it needs a newer pixeld");
         }
         _ => return version("this is not a pixeld patch".into(), "a patch begins with the line `version = 1`"),
+    }
+    if !mistyped.is_empty() {
+        return Err(mistyped);
     }
     let config: Config = serde_path_to_error::deserialize(value).map_err(|error| vec![explain(&error)])?;
     check(config)
@@ -96,11 +104,11 @@ fn explain(error: &serde_path_to_error::Error<serde_json::Error>) -> Problem {
     let key = path.rsplit('.').next().unwrap_or_default();
     if let Some((_, expected)) = said.rsplit_once(", expected ").filter(|_| said.starts_with("invalid")) {
         let wanted = match expected {
-            "u8" => "a whole number from 0 to 255, without quotes",
-            "u16" => "a whole number from 0 to 65535, without quotes",
-            "u32" | "u64" => "a whole number, 0 or more, without quotes",
-            "f64" => "a number, without quotes",
-            "a boolean" => "true or false, without quotes",
+            "u8" => "a whole number from 0 to 255",
+            "u16" => "a whole number from 0 to 65535",
+            "u32" | "u64" => "a whole number, 0 or more",
+            "f64" => "a number",
+            "a boolean" => "true or false",
             "a string" => "text in double quotes",
             "a sequence" if matches!(key, "chain" | "segment" | "supply" | "chip" | "playlist" | "schedule") => {
                 "double brackets, as in [[chain]]"
@@ -122,40 +130,38 @@ fn explain(error: &serde_path_to_error::Error<serde_json::Error>) -> Problem {
 }
 
 /// Where in the text each setting stands, by path.
-#[derive(Default)]
-struct Places(HashMap<String, Range<usize>>);
+struct Places<'a> {
+    text: &'a str,
+    spans: HashMap<String, Range<usize>>,
+}
 
 type Converted = Result<Value, Box<Problem>>;
 
-impl Places {
+impl Places<'_> {
     /// A setting that is missing is shown at the table that should have it.
     fn locate(&self, problem: Problem, text: &str) -> Problem {
         let mut parents =
             std::iter::successors(Some(problem.path.as_str()), |path| path.rfind(['.', '[']).map(|end| &path[..end]));
-        let span = parents.find_map(|path| self.0.get(path)).cloned();
+        let span = parents.find_map(|path| self.spans.get(path)).cloned();
         problem.at(span, text)
     }
 
     fn note(&mut self, path: &str, span: Option<Range<usize>>) {
-        self.0.extend(span.map(|span| (path.to_owned(), span)));
+        self.spans.extend(span.map(|span| (path.to_owned(), span)));
     }
 
     fn table(&mut self, table: &dyn TableLike, path: &str) -> Converted {
         let mut object = Map::new();
         for (written, item) in table.iter() {
-            let key = written.to_lowercase();
-            let path = if path.is_empty() { key.clone() } else { format!("{path}.{key}") };
+            let key = typed::key(written);
+            let path = typed::child_path(path, &key);
             let start = table.key(written).and_then(|key| key.span());
             let end =
                 item.as_value().and_then(|value| value.span()).filter(|_| !item.is_array() && !item.is_inline_table());
             self.note(&path, start.map(|start| start.start..end.map_or(start.end, |end| end.end)));
             match (object.remove(&key), self.item(item, &path)?) {
                 (None, value) => object.insert(key, value),
-                (Some(_), _) => {
-                    return Err(
-                        Problem::new(path, format!("`{key}` is written in two letter cases"), "keep to one").into()
-                    );
-                }
+                (Some(_), _) => return Err(typed::written_twice(path, &key).into()),
             };
         }
         Ok(object.into())
@@ -184,7 +190,14 @@ impl Places {
             Toml::Integer(number) => (*number.value()).into(),
             Toml::Boolean(flag) => (*flag.value()).into(),
             Toml::Datetime(moment) => moment.value().to_string().into(),
-            Toml::Float(number) if number.value().is_finite() => (*number.value()).into(),
+            Toml::Float(float) if float.value().is_finite() => {
+                // Only the spelling tells 150.0, which is a whole number, from 1.000, which may be a thousand.
+                let written = float.span().and_then(|span| self.text.get(span)).unwrap_or_default();
+                let is_whole = written.split_once('.').is_some_and(|(whole, fraction)| {
+                    whole.bytes().all(|byte| byte.is_ascii_digit()) && fraction.bytes().all(|byte| byte == b'0')
+                });
+                if is_whole || number::is_grouped(written, '.') { written.into() } else { (*float.value()).into() }
+            }
             Toml::Float(_) => {
                 return Err(Problem::new(path, "this is not a finite number", "use an ordinary number").into());
             }

@@ -41,11 +41,11 @@ fn a_supply_or_playlist_is_found_in_another_letter_case_unless_two_fit() {
 fn a_mistake_is_given_its_line_and_cure() {
     refused_at_the_last_line(&[
         (chain("pixles = 3"), "did you mean `pixels`?"),
-        (chain("chip = 'ws2812'"), "did you mean `ws2812b`?"),
+        (chain("chip = 'sw2812b'"), "did you mean `ws2812b`?"),
         (chain("output = 'spi7'"), "\"spi0\" to \"spi6\""),
         (chain("pixels = 0"), "use 1 to"),
         (chain("pixels = -1"), "a whole number"),
-        (chain("pixels = '12'"), "without quotes"),
+        (chain("pixels = 'many'"), "a whole number"),
         (chain("format = 'rbg16'"), "did you mean `rgb16`?"),
         (chain("sacn = 1"), "{ universe = 1 }"),
         (chain("sacn = { universe = 0 }"), "use 1 to 63999"),
@@ -62,7 +62,7 @@ fn a_mistake_is_given_its_line_and_cure() {
         (chain("") + &chain("name = 'c'"), "two chains are named"),
         (chain("output = 'spi0'") + &chain("name = 'b'; output = 'SPI0'"), "already the output of c"),
         ("[chain]".into(), "double brackets"),
-        ("name = “quoted”".into(), "plain quotes"),
+        ("name = “quoted".into(), "plain quotes"),
         ("[web]\nlisten = '8080'".into(), "0.0.0.0:8080"),
         ("[sacn]\ntimeout = nan".into(), "finite"),
         ("[input]\nallow = ['desk']".into(), "10.0.0.0/24"),

@@ -9,10 +9,12 @@ use super::{Node, Running};
 use crate::config::{Diagnosis, Document, MAX_FILE_BYTES};
 use crate::pipeline::Drivers;
 use crate::plan::Plan;
-use crate::store::{Draft, beside};
+use crate::store::{Saved, beside};
 use crate::text;
 
 const FILE_MODE: u32 = 0o644;
+/// A damaged file that is larger cannot be kept, so no save replaces it.
+const MAX_BROKEN_BYTES: usize = 4 * MAX_FILE_BYTES;
 
 #[derive(Debug, thiserror::Error)]
 pub enum ChangeError {
@@ -22,10 +24,20 @@ pub enum ChangeError {
     Stale,
     #[error("{0} has been edited by hand since it was loaded: reload it first, so that those edits are not lost")]
     EditedByHand(String),
-    #[error("cannot save {path} ({cause}), so the patch is unchanged: free some space, or make its folder writable")]
+    #[error("cannot save {path} ({cause}), so the patch is unchanged: {}", disk_cure(.cause))]
     Disk { path: String, cause: io::Error },
     #[error("cannot apply the patch: {0}")]
     Apply(io::Error),
+}
+
+fn disk_cure(cause: &io::Error) -> &'static str {
+    match cause.kind() {
+        io::ErrorKind::StorageFull | io::ErrorKind::QuotaExceeded => "free some space",
+        io::ErrorKind::PermissionDenied | io::ErrorKind::ReadOnlyFilesystem => {
+            "make it and its folder writable; in a container, mount the folder, without `:ro`"
+        }
+        _ => "check the disk, and the files beside it",
+    }
 }
 
 impl Node {
@@ -49,8 +61,8 @@ impl Node {
         if document.text == running.document.text && !file_is_damaged {
             return Ok(running);
         }
-        self.save(&running.document, &document)?;
-        self.apply(&mut drivers, document)
+        let saved = self.save(&running.document, &document)?;
+        self.apply(&mut drivers, document).inspect_err(|_| saved.take_back())
     }
 
     /// Takes up a file that was edited by hand. If it has a mistake, the running patch stays.
@@ -59,23 +71,27 @@ impl Node {
         self.apply(&mut drivers, Document::load(&self.path)?)
     }
 
-    fn save(&self, old: &Document, new: &Document) -> Result<(), ChangeError> {
+    fn save(&self, old: &Document, new: &Document) -> Result<Saved, ChangeError> {
+        Document::check_size(&new.text)?;
         let path = self.path.display().to_string();
-        let mut files = vec![(self.previous_path(), old.text.as_bytes()), (self.path.clone(), new.text.as_bytes())];
-        let on_disk =
-            text::read_at_most(&self.path, MAX_FILE_BYTES).ok().filter(|bytes| text::decode(bytes).text != old.text);
-        if let Some(bytes) = &on_disk {
-            if Document::parse(&path, bytes).is_ok() {
+        let on_disk = match text::read_at_most(&self.path, MAX_BROKEN_BYTES) {
+            Ok(bytes) => Some(bytes),
+            Err(cause) if cause.kind() == io::ErrorKind::NotFound => None,
+            Err(cause) => return Err(ChangeError::Disk { path, cause }),
+        };
+        let mut files = Vec::new();
+        let mut previous = old.text.as_bytes();
+        match on_disk.as_deref().map(|bytes| (bytes, bytes.len() <= MAX_FILE_BYTES)) {
+            // As UTF-8 it might be too large to load.
+            Some((bytes, true)) if text::decode(bytes).text == old.text => previous = bytes,
+            Some((bytes, true)) if Document::parse(&path, bytes).is_ok() => {
                 return Err(ChangeError::EditedByHand(path));
             }
-            files.insert(0, (beside(&self.path, ".broken"), bytes));
+            Some((bytes, _)) => files.push((beside(&self.path, ".broken"), bytes)),
+            None => {}
         }
-        // All are written before any takes its name, so that a full disk changes none.
-        let drafts: io::Result<Vec<Draft>> =
-            files.iter().map(|(path, bytes)| Draft::holding(path, FILE_MODE, bytes)).collect();
-        drafts
-            .and_then(|drafts| drafts.into_iter().try_for_each(Draft::commit))
-            .map_err(|cause| ChangeError::Disk { path, cause })
+        files.extend([(self.previous_path(), previous), (self.path.clone(), new.text.as_bytes())]);
+        Saved::all(&files, FILE_MODE).map_err(|cause| ChangeError::Disk { path, cause })
     }
 
     fn apply(&self, drivers: &mut Drivers, document: Document) -> Result<Arc<Running>, ChangeError> {

@@ -47,23 +47,28 @@ impl FromStr for OutputName {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        let name = text.to_ascii_lowercase().replace(char::is_whitespace, "");
+        let name = crate::text::plain(text).to_ascii_lowercase().replace(char::is_whitespace, "");
+        // Linux names a bus by its first chip select.
+        let name = name.strip_suffix(".0").filter(|bus| bus.contains("spi")).unwrap_or(&name);
         let (kind, digits) = name.split_at(name.trim_end_matches(|c: char| c.is_ascii_digit()).len());
-        let cure = match (kind, digits.parse().ok()) {
+        let kind = kind.replace([':', '-', '_', '.', '#'], "").replace("bcmgpio", "gpio").replace("bcm", "gpio");
+        let cure = match (kind.as_str(), digits.parse().ok()) {
             ("virtual", _) if digits.is_empty() => return Ok(Self::Virtual),
-            ("spi", Some(bus @ 0..=6)) => return Ok(Self::Spi(bus)),
-            ("pwm:gpio", Some(gpio)) if PWM_GPIOS.contains(&gpio) => return Ok(Self::Pwm(gpio)),
-            ("dimmer:gpio", Some(gpio)) if PWM_GPIOS.contains(&gpio) => return Ok(Self::Dimmer(gpio)),
-            ("pio:gpio", Some(gpio @ 0..=27)) => return Ok(Self::Pio(gpio)),
-            ("dpi:gpio", Some(gpio)) if dpi::GPIOS.contains(&gpio) => return Ok(Self::Dpi(gpio)),
+            ("spi" | "spidev" | "/dev/spidev", Some(bus @ 0..=6)) => return Ok(Self::Spi(bus)),
+            ("pwmgpio", Some(gpio)) if PWM_GPIOS.contains(&gpio) => return Ok(Self::Pwm(gpio)),
+            ("dimmergpio", Some(gpio)) if PWM_GPIOS.contains(&gpio) => return Ok(Self::Dimmer(gpio)),
+            ("piogpio", Some(gpio @ 0..=27)) => return Ok(Self::Pio(gpio)),
+            ("dpigpio", Some(gpio)) if dpi::GPIOS.contains(&gpio) => return Ok(Self::Dpi(gpio)),
             ("gpio", Some(gpio)) if FREE_GPIOS.contains(&gpio) => return Ok(Self::Gpio(gpio)),
-            ("port:" | "port", Some(port @ 1..)) => return Ok(Self::Port(port)),
-            ("pwm:gpio" | "dimmer:gpio", _) => "PWM is on GPIO 12, 13, 18 and 19",
-            ("pio:gpio", _) => "PIO is on GPIO 0 to 27",
-            ("dpi:gpio", _) => "DPI is on GPIO 4 to 27",
+            ("port", Some(port @ 1..)) => return Ok(Self::Port(port)),
+            ("pwmgpio" | "dimmergpio", _) => "PWM is on GPIO 12, 13, 18 and 19",
+            ("piogpio", _) => "PIO is on GPIO 0 to 27",
+            ("dpigpio", _) => "DPI is on GPIO 4 to 27",
             ("gpio", _) => "LEDs go on GPIO 2 to 27",
-            ("port:" | "port", _) => "a hat's ports count from \"port:1\"",
-            ("" | "pin", Some(_)) => "a pin has a GPIO number and a place on the header: write its GPIO, as \"gpio18\"",
+            ("port", _) => "a hat's ports count from \"port:1\"",
+            ("" | "pin", Some(pin)) => &format!(
+                "it could be GPIO {pin} or pin {pin} of the header: write its GPIO, as \"gpio18\" for the header's pin 12"
+            ),
             _ => {
                 "use a pin such as \"gpio18\", a hat's \"port:1\", \"virtual\", \"spi0\" to \"spi6\", or a driver and \
                  a pin, as in \"pwm:gpio18\", \"pio:gpio4\", \"dpi:gpio4\" or \"dimmer:gpio12\""

@@ -20,6 +20,8 @@ from lab import PIXELD, Host, Lab, chain, sacn_packet
 PTRACE_SEIZE, PTRACE_INTERRUPT, PTRACE_DETACH, WAIT_ALL = 0x4206, 0x4207, 17, 0x40000000
 WEBSOCKET = (b"GET /api/v1/live HTTP/1.1\r\nHost: 10.88.0.2\r\nConnection: Upgrade\r\nUpgrade: websocket\r\n"
              b"Sec-WebSocket-Version: 13\r\nSec-WebSocket-Key: AAAAAAAAAAAAAAAAAAAAAA==\r\n\r\n")
+MOUNT_PATCH = "mount --bind pixeld.toml pixeld.toml"
+LOCK_FOLDER = 'mount --rbind "$PWD" "$PWD" && mount -o remount,bind,ro "$PWD"'
 
 
 def strip(index):
@@ -128,6 +130,41 @@ class Endurance(Lab):
             self.eventually(lambda: host.status()["name"], found["name"])
         print(f"{kills} kills in {saved[0]} saves; {interrupted} left a half-written draft")
         self.assertGreater(saved[0], 0)
+
+    def mounted_node(self, mounts):
+        """A node whose files are mounted as `mounts` says, its patch, and a function that reads one of those files."""
+        wrapper = ["unshare", "-m", "sh", "-c", f'{mounts} && cd "$PWD" && exec "$@"', "sh"]
+        host = self.keyed_node('name = "first"\nweb.mdns = false\n' + strip(0), wrapper)
+        return host, json.loads(host.get("/api/v1/config")), lambda name: (host.folder / name).read_text()
+
+    def saves_in_place(self, mounts):
+        host, patch, read = self.mounted_node(mounts)
+        for name in ("a much longer name", "short"):
+            before = read("pixeld.toml")
+            host.put("config", patch | {"name": name})
+            self.assertEqual(read("pixeld.toml"), before.replace(tomllib.loads(before)["name"], name))
+            self.assertEqual(read("pixeld.toml.bak"), before)
+
+    def refuses_to_save(self, mounts):
+        host, patch, read = self.mounted_node(mounts)
+        files = lambda: {path.name: read(path.name) for path in host.folder.glob("pixeld.toml*")}
+        before = files()
+        with self.assertRaises(urllib.error.HTTPError) as refusal:
+            host.put("config", patch | {"name": "second"})
+        self.assertIn("writable", refusal.exception.read().decode())
+        self.assertEqual(files(), before)
+
+    def test_a_mounted_patch_is_saved_with_its_undo(self):
+        self.saves_in_place(MOUNT_PATCH)
+
+    def test_a_mounted_patch_and_undo_are_saved_in_a_read_only_folder(self):
+        self.saves_in_place(f"touch pixeld.toml.bak && mount --bind pixeld.toml.bak pixeld.toml.bak && {MOUNT_PATCH} && {LOCK_FOLDER}")
+
+    def test_a_patch_is_not_written_over_without_a_copy(self):
+        self.refuses_to_save(f"{MOUNT_PATCH} && {LOCK_FOLDER}")
+
+    def test_a_read_only_patch_keeps_its_undo(self):
+        self.refuses_to_save("echo older > pixeld.toml.bak && mount --bind -o ro pixeld.toml pixeld.toml")
 
     def test_a_good_source_keeps_its_rate_under_floods(self):
         host, dice = self.node(strip(0) + "artnet.universe = 0\n", wrapper=["prlimit", f"--data={96 << 20}"]), random.Random(1)

@@ -130,3 +130,14 @@ fn a_save_that_fails_says_so_and_changes_nothing() {
     server.send(ddp(0, &[1; 3]));
     server.shows("c", json!([[1, 1, 1]]));
 }
+
+#[test]
+fn a_restore_that_could_not_be_loaded_again_is_refused() {
+    let server = Server::start(&chain("ddp = {}"));
+    let file = server.read("pixeld.toml");
+    // Each of these Windows-1252 letters takes two bytes once it is saved.
+    let backup = [&b"version = 1\n#"[..], &vec![0xe9; 3 << 20]].concat();
+    let refused = server.request("PUT", "/api/v1/backup", &[("if-match", "*")], &backup);
+    assert!(refused.status == 422 && refused.text.contains("limit of 4 MiB"), "{}", refused.text);
+    assert_eq!(server.read("pixeld.toml"), file);
+}
