@@ -35,17 +35,20 @@ impl Document {
     pub fn parse(file: &str, bytes: &[u8]) -> Result<Self, Diagnosis> {
         let text::Text { text, guessed_at } = text::decode(bytes);
         let mended = pasted::mend(&text);
+        let guess = Problem::new("", "this is not UTF-8, and was read as Windows-1252", "save the file as UTF-8");
+        let guess = guessed_at.map(|line| Problem { line: Some(line), ..guess });
         match read(&mended) {
             Ok(mut checked) => {
                 if mended != text {
                     checked.warnings.iter_mut().for_each(|warning| warning.span = None);
                 }
-                let guess =
-                    Problem::new("", "this is not UTF-8, and was read as Windows-1252", "save the file as UTF-8");
-                checked.warnings.extend(guessed_at.map(|line| Problem { line: Some(line), ..guess }));
+                checked.warnings.extend(guess);
                 Ok(Self { text, checked })
             }
-            Err(problems) => Err(Diagnosis { file: file.into(), text: mended.into(), problems }),
+            Err(mut problems) => {
+                problems.extend(guess);
+                Err(Diagnosis { file: file.into(), text: mended.into(), problems })
+            }
         }
     }
 }
@@ -57,6 +60,7 @@ fn read(text: &str) -> Result<Checked, Vec<Problem>> {
             Some(line) if line.contains(['“', '”', '‘', '’', '\u{a0}']) => {
                 "retype the line with plain quotes and spaces"
             }
+            _ if text.lines().any(|line| line.starts_with("```")) => "delete the lines that begin with ```",
             _ => "write each setting once, as `key = value`, with text in double quotes",
         };
         vec![

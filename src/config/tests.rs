@@ -74,6 +74,8 @@ fn a_file_of_another_kind_or_a_later_version_is_refused() {
     for (bytes, cure) in [
         (&b""[..], "version = 1"),
         (b"[package]\nname = 'x'", "version = 1"),
+        (b"```toml\nversion = 1\n```", "delete the lines"),
+        (b"version = 1\nname = \"\x95\\\x83M\"", "as UTF-8"),
         (b"version = 2", "newer pixeld"),
         (b"\x89PNG\0\x01", "TOML"),
     ] {

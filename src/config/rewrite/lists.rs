@@ -33,14 +33,21 @@ pub fn origins(old: &[Value], new: &[Value]) -> Vec<Option<usize>> {
             *origin = left.iter().position(|&index| is_like(&old[index], value)).map(|at| left.remove(at));
         }
     }
-    // With nothing else to go by, it is the one that stood after the same neighbour.
+    // With nothing else to go by, it is the one that stood after the same neighbour, or else any table with no name.
     let mut next = 0;
     for (origin, value) in origins.iter_mut().zip(new) {
-        let is_unnamed = || value.get("name").is_none() || old[next].get("name").is_none();
-        if origin.is_none() && left.binary_search(&next).is_ok() && is_unnamed() {
-            *origin = Some(next);
+        if origin.is_none()
+            && let Ok(at) = left.binary_search(&next)
+            && (value.get("name").is_none() || old[next].get("name").is_none())
+        {
+            *origin = Some(left.remove(at));
         }
         next = origin.map_or(next, |index| index + 1);
+    }
+    let is_unnamed = |value: &Value| value.is_object() && value.get("name").is_none();
+    let mut unnamed = left.into_iter().filter(|&index| is_unnamed(&old[index]));
+    for (origin, _) in origins.iter_mut().zip(new).filter(|(origin, new)| origin.is_none() && is_unnamed(new)) {
+        *origin = unnamed.next();
     }
     origins
 }

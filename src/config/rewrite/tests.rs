@@ -36,6 +36,17 @@ fn a_comment_between_chains_stays_with_its_owner() {
 }
 
 #[test]
+fn a_segment_with_no_name_is_followed_through_a_move_and_an_edit() {
+    let segment = |side: &str, pixels: u32| format!("\n# {side}\n[[chain.segment]]\npixels = {pixels}\n");
+    let text = |first: String, second: String| format!("version = 1\n{}{first}{second}", chain("a", "nulls = 1"));
+    let swap = |patch: &mut Value| patch["chain"][0]["segment"] = json!([{ "pixels": 7 }, { "pixels": 1 }]);
+    assert_eq!(
+        rewritten(&text(segment("left", 1), segment("right", 2)), swap),
+        text(segment("right", 7), segment("left", 1))
+    );
+}
+
+#[test]
 fn a_list_keeps_the_comments_inside_it() {
     let text = |entries: &str| format!("version = 1\n[input]\nallow = [ # who\n{entries}  # end\n] # all\n");
     let (desk, laptop) = ("  \"10.0.0.1\", # desk\n", "  # Ann's\n  \"10.0.0.2\",\n");
