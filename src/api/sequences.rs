@@ -50,7 +50,9 @@ pub async fn upload(
         size += bytes.len() as u64;
     }
     file.flush().await.map_err(ShowError::from)?;
-    blocking(move || Library::accept(&name, draft)).await.map(|()| StatusCode::NO_CONTENT)
+    blocking(move || Library::accept(&name, draft).map(|()| api.node.review_sequences()))
+        .await
+        .map(|()| StatusCode::NO_CONTENT)
 }
 
 /// Refuses `coming` more bytes that would not fit. Otherwise returns the size at which to ask again.
@@ -70,5 +72,7 @@ async fn allowance(library: &Library, size: u64, coming: u64, limit: u64) -> Ans
 /// Deletes a sequence. If it is playing, it plays to its end.
 #[utoipa::path(delete, path = "/api/v1/sequences/{name}", params(("name" = String, Path)), responses((status = 204, description = "Done")))]
 pub async fn delete(State(api): Shared, Path(name): Path<String>) -> Answer<StatusCode> {
-    blocking(move || api.node.library.delete(&name)).await.map(|()| StatusCode::NO_CONTENT)
+    blocking(move || api.node.library.delete(&name).map(|()| api.node.review_sequences()))
+        .await
+        .map(|()| StatusCode::NO_CONTENT)
 }

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use serde_with::skip_serializing_none;
 use utoipa::ToSchema;
 
-use super::problem::Findings;
+use super::problem::{Findings, Problem};
 use super::{Chain, ChainSpec, Config, OnLoss};
 use crate::keyword::suggest;
 use crate::protocol::{Protocol, multisync};
@@ -146,6 +146,15 @@ fn check_playlists(config: &Config, found: &mut Findings) {
             (_, false) => suggest(name, &names),
         };
         found.error(path, format!("no playlist is named {name:?}"), cure);
+    }
+    for (index, _) in
+        config.schedule.iter().enumerate().filter(|(_, entry)| entry.days.as_ref().is_some_and(Vec::is_empty))
+    {
+        found.warnings.push(Problem::new(
+            format!("schedule[{index}].days"),
+            "`days` is empty, so this entry never plays",
+            "name some days, or leave `days` out for every day",
+        ));
     }
     found.within("show.max_sequence_mb", config.show.max_sequence_mb, 1..=1_000_000);
     found.within("show.port", config.show.port, 1..=u16::MAX);

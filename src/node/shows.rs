@@ -4,9 +4,12 @@ use std::sync::{MutexGuard, PoisonError};
 
 use super::network::multisync_plan;
 use super::{Node, Running};
-use crate::pipeline::{Recorder, RecordingStatus, Stalled};
+use crate::pipeline::{EndedRecording, Recorder, RecordingStatus, Stalled};
 use crate::show::{Conductor, Playback, ShowError};
 use crate::time::Nanos;
+
+/// How long a recording that ended by itself is among the warnings.
+const CUT_SHORT_WARNING: Nanos = Nanos::millis(600_000);
 
 impl Running {
     pub fn max_sequence_bytes(&self) -> u64 {
@@ -43,12 +46,39 @@ impl Node {
         .map(drop)
     }
 
+    /// A sequence has been stored or deleted.
+    pub fn review_sequences(&self) {
+        let reviewed = self.conduct(|conductor, now| {
+            conductor.review(now);
+            Ok(())
+        });
+        reviewed.inspect_err(|stalled| tracing::error!("{stalled}")).ok();
+    }
+
     fn recorder(&self) -> MutexGuard<'_, Option<Recorder>> {
         self.recorder.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     pub fn recording(&self) -> Option<RecordingStatus> {
         self.recorder().as_ref()?.status()
+    }
+
+    pub fn last_recording(&self) -> Option<EndedRecording> {
+        if let Some(recorder) = &*self.recorder() {
+            return recorder.ended();
+        }
+        let (name, seconds) = self.library.rescued.clone()?;
+        let reason = "pixeld was killed or lost power".into();
+        Some(EndedRecording { name, seconds, saved: true, reason, cut_short_at: Some(Nanos::ZERO) })
+    }
+
+    pub(super) fn show_warnings(&self) -> Vec<String> {
+        let is_news =
+            |ended: &EndedRecording| ended.cut_short_at.is_some_and(|at| Nanos::now() - at < CUT_SHORT_WARNING);
+        let ended = self.last_recording().filter(is_news).map(|EndedRecording { name, seconds, reason, .. }| {
+            format!("the recording {name} ended with {seconds:.1} s saved: {reason}")
+        });
+        self.playing.load().warnings.iter().cloned().chain(ended).collect()
     }
 
     pub fn start_recording(&self, name: &str, step_ms: u8) -> Result<(), ShowError> {
@@ -75,7 +105,8 @@ impl Node {
     }
 
     pub fn stop_recording(&self) -> Result<(), ShowError> {
-        let recorder = self.recorder().take();
-        recorder.ok_or_else(|| ShowError::Refused("nothing is being recorded".into()))?.finish(&self.ingest)
+        let thread = self.recorder().as_mut().map(|recorder| recorder.stop(&self.ingest)).transpose()?.flatten();
+        let thread = thread.ok_or_else(|| ShowError::Refused("nothing is being recorded".into()))?;
+        thread.join().unwrap_or_else(|_| Err(ShowError::Refused("the recording thread failed".into())))
     }
 }

@@ -12,7 +12,7 @@ use super::{ChainStatus, Controls, Node, Running};
 use crate::mix::{ChainShowing, Master};
 use crate::net::MulticastStatus;
 use crate::output::Fault;
-use crate::pipeline::{Ailment, IngestState, RecordingStatus, Stalled};
+use crate::pipeline::{Ailment, EndedRecording, IngestState, RecordingStatus, Stalled};
 use crate::protocol::{DropReason, Protocol, UNIVERSE_SIZE};
 use crate::show::Playback;
 use crate::time::Nanos;
@@ -35,6 +35,8 @@ pub struct Status {
     /// Null while nothing plays.
     pub playback: Option<Playback>,
     pub recording: Option<RecordingStatus>,
+    /// How the last recording ended; null while one runs.
+    pub last_recording: Option<EndedRecording>,
     pub supplies: Vec<SupplyStatus>,
     pub protocols: Vec<ProtocolStatus>,
     /// Each patched universe, with its sources.
@@ -120,6 +122,7 @@ impl Node {
             controls,
             playback: self.playing.load().playback.clone(),
             recording: self.recording(),
+            last_recording: self.last_recording(),
             supplies: supplies.collect(),
             chains,
             protocols: protocols.collect(),
@@ -185,7 +188,7 @@ impl Node {
             .chain(self.listeners.failed.iter().map(|(_, error)| error.to_string()))
             .chain(self.notices.all())
             .chain(joins)
-            .chain(self.playing.load().trouble.clone())
+            .chain(self.show_warnings())
             .chain(ailments.into_iter().map(|ailment| ailment.description))
             .collect()
     }

@@ -19,7 +19,7 @@ pub use drivers::{ChainHandle, Drivers};
 pub use housekeeper::{Housekeeper, Inbox, NetworkPlan};
 pub use ingest::Ingest;
 pub use player::{Player, PlayerStatus};
-pub use recorder::{Recorder, RecordingStatus};
+pub use recorder::{EndedRecording, Recorder, RecordingStatus};
 pub use state::IngestState;
 use stats::ChainStats;
 pub use stats::{LATENCY_BOUNDS, Limiter};

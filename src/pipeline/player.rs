@@ -5,14 +5,13 @@ use std::os::fd::AsFd;
 use std::sync::Arc;
 
 use arc_swap::ArcSwap;
-use chrono::{Datelike, Local, Timelike};
+use chrono::Local;
 use nix::poll::{PollFd, PollFlags, ppoll};
 
 use super::caller::{Caller, Calls};
 use super::{Ingest, Patience, Pulse, Watch};
 use crate::net::{MultiSync, MultiSyncPlan};
-use crate::protocol::multisync::Packet;
-use crate::show::{Conductor, Leader, Library, Playback, Programme, Role, Track, WeekTime};
+use crate::show::{Conductor, Leader, Library, LocalTime, Playback, Programme, Role, Track};
 use crate::time::Nanos;
 
 /// How soon a loss playlist follows the loss, and a schedule the clock.
@@ -21,7 +20,7 @@ const LOOK_AGAIN: Nanos = Nanos::millis(250);
 #[derive(Default)]
 pub struct PlayerStatus {
     pub playback: Option<Playback>,
-    pub trouble: Option<String>,
+    pub warnings: Vec<String>,
 }
 
 pub struct Player {
@@ -29,11 +28,13 @@ pub struct Player {
     leader: Leader,
     role: Role,
     multisync: MultiSync,
+    /// Kept in order to try again a port that is taken.
+    multisync_plan: Option<MultiSyncPlan>,
     ingest: Ingest,
     tracks: triple_buffer::Input<Vec<Track>>,
     status: Arc<ArcSwap<PlayerStatus>>,
     unfed: Vec<bool>,
-    time: WeekTime,
+    time: LocalTime,
     /// When to refresh `unfed` and `time`, if the programme depends on them.
     look_at: Option<Nanos>,
 }
@@ -54,11 +55,12 @@ impl Player {
                 leader: Leader::default(),
                 role: Role::Off,
                 multisync: MultiSync::default(),
+                multisync_plan: None,
                 ingest,
                 tracks,
                 status,
                 unfed: Vec::new(),
-                time: WeekTime(0),
+                time: LocalTime::default(),
                 look_at: None,
             };
             player.run(&calls, pulse);
@@ -68,7 +70,11 @@ impl Player {
 
     pub fn replan(&mut self, programme: Programme, role: Role, multisync: MultiSyncPlan) {
         self.conductor.set_programme(programme);
-        self.multisync.replan((role != Role::Off).then_some(multisync));
+        self.multisync_plan = (role != Role::Off).then_some(multisync);
+        self.multisync.replan(self.multisync_plan.clone());
+        if role != Role::Remote {
+            self.conductor.leave_leader(Nanos::now());
+        }
         self.role = role;
         self.look_at = Some(Nanos::now());
     }
@@ -84,10 +90,7 @@ impl Player {
             pulse.rest(|| ppoll(&mut fds, timeout, None)).ok();
             calls.run(&mut self);
             for packet in self.multisync.receive(Nanos::now()).into_iter().filter(|_| self.role == Role::Remote) {
-                match packet {
-                    Packet::Cue(cue) => self.conductor.follow(&cue, Nanos::now()),
-                    _ => self.conductor.blank(Nanos::now()),
-                }
+                self.conductor.hear(&packet, Nanos::now());
             }
         }
     }
@@ -108,11 +111,12 @@ impl Player {
         for packet in self.leader.poll(led, now) {
             self.multisync.send(&packet);
         }
-        let trouble = self.multisync.trouble().or(self.conductor.trouble()).cloned();
-        if let Some(trouble) = trouble.as_ref().filter(|_| self.status.load().trouble.is_none()) {
-            tracing::warn!("{trouble}");
+        let mut warnings = self.conductor.warnings();
+        warnings.extend(self.multisync.trouble().cloned());
+        if self.status.load().warnings.is_empty() {
+            warnings.iter().for_each(|warning| tracing::warn!("{warning}"));
         }
-        self.status.store(Arc::new(PlayerStatus { playback, trouble }));
+        self.status.store(Arc::new(PlayerStatus { playback, warnings }));
         let deadline = self.conductor.deadline(now).min(self.leader.deadline());
         self.look_at.map_or(deadline, |at| at.min(deadline))
     }
@@ -126,9 +130,12 @@ impl Player {
             self.unfed = unfed.unwrap_or_default();
         }
         if scheduled {
-            let local = Local::now();
-            self.time = WeekTime(local.weekday().num_days_from_monday() * 86_400 + local.num_seconds_from_midnight());
+            self.time = Local::now().fixed_offset();
         }
-        self.look_at = (falls_back || scheduled).then(|| Nanos::now() + LOOK_AGAIN);
+        let unbound = self.multisync.trouble().is_some();
+        if unbound {
+            self.multisync.replan(self.multisync_plan.clone());
+        }
+        self.look_at = (falls_back || scheduled || unbound).then(|| Nanos::now() + LOOK_AGAIN);
     }
 }

@@ -10,7 +10,7 @@ use crate::mix::{Change, Layer, Mixer, Showing};
 use crate::net::Access;
 use crate::show::Track;
 use crate::time::Nanos;
-use crate::universe::{Engine, Patch};
+use crate::universe::{ChainPatch, Engine, Patch};
 
 pub enum FeedChange {
     /// The feed at this place in the previous patch.
@@ -25,6 +25,10 @@ struct PatchedChain {
     feed: Option<Feed>,
     /// The serial of the last track that it was given.
     track_serial: Option<u64>,
+}
+
+fn inputs(chains: &[PatchedChain]) -> Vec<&ChainPatch> {
+    chains.iter().map(|chain| &chain.handle.plan.spec.input).collect()
 }
 
 pub struct IngestState {
@@ -76,10 +80,7 @@ impl IngestState {
         }
         self.tester.refresh();
         self.take_tracks();
-        // A recording knows its chains by their places and sizes.
-        let shape =
-            |chain: &PatchedChain| (chain.handle.plan.spec.name().to_owned(), chain.handle.plan.spec.input.channels);
-        let ended = self.recording.take_if(|_| !old_chains.iter().map(shape).eq(self.chains.iter().map(shape)));
+        let ended = self.recording.take_if(|feed| !feed.follow(&inputs(&old_chains), &inputs(&self.chains)));
         // A new chain must have its picture before its output thread has the chain.
         self.publish(Nanos::now());
         (old_engine, old_mixer, old_chains, ended)

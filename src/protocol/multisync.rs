@@ -14,12 +14,16 @@ const HEADER: usize = 7;
 const SYNC: u8 = 1;
 const BLANK: u8 = 3;
 const PING: u8 = 4;
+const PLUGIN: u8 = 5;
+/// FPP passes a plugin packet to the plugin that it names, and otherwise ignores it.
+const HOLD_PLUGIN: &[u8] = b"pixeld-hold\0";
 
-const ACTION: usize = 7;
-const KIND: usize = 8;
-const FRAME: usize = 9;
-const SECONDS: usize = 13;
-const NAME: usize = 17;
+// From the start of a cue.
+const ACTION: usize = 0;
+const KIND: usize = 1;
+const FRAME: usize = 2;
+const SECONDS: usize = 6;
+const NAME: usize = 10;
 const SEQUENCE: u8 = 0;
 
 const PING_KIND: usize = 8;
@@ -47,6 +51,8 @@ pub struct Cue {
 #[derive(Clone, Debug, PartialEq)]
 pub enum Packet {
     Cue(Cue),
+    /// pixeld's own: with Sync, the leader is paused at the cue; with Stop, it has stopped from a pause.
+    Hold(Cue),
     Blank,
     Discover,
 }
@@ -58,22 +64,29 @@ pub fn parse(bytes: &[u8]) -> Result<Packet, DropReason> {
     match bytes[TYPE] {
         BLANK => Ok(Packet::Blank),
         PING if bytes.get(PING_KIND) == Some(&DISCOVER) => Ok(Packet::Discover),
-        SYNC => {
-            let name =
-                std::ffi::CStr::from_bytes_until_nul(bytes.get(NAME..).ok_or(Truncated)?).map_err(|_| Truncated)?;
-            require(bytes[KIND] == SEQUENCE, Unsupported)?;
-            let word = |at: usize| [bytes[at], bytes[at + 1], bytes[at + 2], bytes[at + 3]];
-            Ok(Packet::Cue(Cue {
-                action: *[Action::Start, Action::Stop, Action::Sync, Action::Open]
-                    .get(usize::from(bytes[ACTION]))
-                    .ok_or(Malformed)?,
-                sequence: name.to_string_lossy().into(),
-                frame: u32::from_le_bytes(word(FRAME)),
-                seconds: f32::from_le_bytes(word(SECONDS)),
-            }))
-        }
+        SYNC => parse_cue(&bytes[HEADER..]).map(Packet::Cue),
+        PLUGIN => parse_cue(bytes[HEADER..].strip_prefix(HOLD_PLUGIN).ok_or(Unsupported)?).map(Packet::Hold),
         _ => Err(Unsupported),
     }
+}
+
+fn parse_cue(bytes: &[u8]) -> Result<Cue, DropReason> {
+    let name = std::ffi::CStr::from_bytes_until_nul(bytes.get(NAME..).ok_or(Truncated)?).map_err(|_| Truncated)?;
+    require(bytes[KIND] == SEQUENCE, Unsupported)?;
+    let word = |at: usize| [bytes[at], bytes[at + 1], bytes[at + 2], bytes[at + 3]];
+    Ok(Cue {
+        action: *[Action::Start, Action::Stop, Action::Sync, Action::Open]
+            .get(usize::from(bytes[ACTION]))
+            .ok_or(Malformed)?,
+        sequence: name.to_string_lossy().into(),
+        frame: u32::from_le_bytes(word(FRAME)),
+        seconds: f32::from_le_bytes(word(SECONDS)),
+    })
+}
+
+fn write_cue(cue: &Cue) -> Vec<u8> {
+    let kind = [cue.action as u8, SEQUENCE];
+    [&kind[..], &cue.frame.to_le_bytes(), &cue.seconds.to_le_bytes(), cue.sequence.as_bytes(), &[0]].concat()
 }
 
 fn write_packet(kind: u8, parts: &[&[u8]]) -> Vec<u8> {
@@ -83,16 +96,8 @@ fn write_packet(kind: u8, parts: &[&[u8]]) -> Vec<u8> {
 
 pub fn write(packet: &Packet) -> Vec<u8> {
     match packet {
-        Packet::Cue(cue) => write_packet(
-            SYNC,
-            &[
-                &[cue.action as u8, SEQUENCE],
-                &cue.frame.to_le_bytes(),
-                &cue.seconds.to_le_bytes(),
-                cue.sequence.as_bytes(),
-                &[0],
-            ],
-        ),
+        Packet::Cue(cue) => write_packet(SYNC, &[&write_cue(cue)]),
+        Packet::Hold(cue) => write_packet(PLUGIN, &[HOLD_PLUGIN, &write_cue(cue)]),
         Packet::Blank => write_packet(BLANK, &[]),
         Packet::Discover => write_packet(PING, &[&[3, DISCOVER], &[0; 292]]),
     }

@@ -2,13 +2,16 @@
 
 use std::fs::{self, File};
 use std::io;
+use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
+use std::time::SystemTime;
 
 use serde::Serialize;
+use unicode_normalization::UnicodeNormalization;
 use utoipa::ToSchema;
 
-use super::fseq::{FseqError, Header, Reader};
+use super::fseq::{self, FseqError, Header, Reader};
 use crate::store::Draft;
 use crate::text;
 
@@ -43,26 +46,72 @@ pub struct SequenceInfo {
     pub error: Option<String>,
 }
 
+/// Tells a file from what it was before it was replaced or mended.
+#[derive(PartialEq)]
+pub struct Stamp {
+    inode: u64,
+    bytes: u64,
+    mode: u32,
+    owner: (u32, u32),
+    modified: Option<SystemTime>,
+}
+
+/// A name without its letter case or its way of composing accents, which differ between systems.
+fn folded(name: &str) -> impl Iterator<Item = char> {
+    name.nfd().flat_map(char::to_lowercase).flat_map(char::to_uppercase).nfd()
+}
+
 #[derive(Clone)]
 pub struct Library {
     folder: PathBuf,
     /// Keeps two drafts of one name from starting at once.
     drafting: Arc<Mutex<()>>,
+    /// The name and seconds of a recording that was running when pixeld last died.
+    pub(crate) rescued: Option<(String, f64)>,
 }
 
 impl Library {
-    /// Clears away what a power cut left of an upload or a recording.
+    /// It touches nothing, so it is safe beside a running node.
+    pub fn untouched(patch: &Path) -> Self {
+        Self { folder: patch.with_file_name("sequences"), drafting: Arc::default(), rescued: None }
+    }
+
+    /// For a node that is starting: saves what a kill or a power cut left of a recording, and clears away uploads.
     pub fn beside(patch: &Path) -> Self {
-        let library = Self { folder: patch.with_file_name("sequences"), drafting: Arc::default() };
-        library
-            .files()
-            .filter(|name| name.strip_suffix(Draft::SUFFIX).is_some_and(Self::is_name))
-            .for_each(|name| drop(fs::remove_file(library.folder.join(name))));
-        library
+        Self::untouched(patch).recovered()
+    }
+
+    fn recovered(mut self) -> Self {
+        for name in self.drafts().collect::<Vec<_>>() {
+            let draft = self.folder.join(format!("{name}{}", Draft::SUFFIX));
+            let opened = File::options().read(true).write(true).open(&draft);
+            let Some(seconds) = opened.ok().filter(|_| !self.has(&name)).and_then(|file| fseq::mend(&file).ok()) else {
+                fs::remove_file(&draft).ok();
+                continue;
+            };
+            match fs::rename(&draft, self.folder.join(&name)) {
+                Ok(()) => self.rescued = Some((name, seconds)),
+                Err(error) => tracing::error!("cannot save the recording in {}: {error}", draft.display()),
+            }
+        }
+        self
+    }
+
+    /// The sequences that are being written.
+    fn drafts(&self) -> impl Iterator<Item = String> + use<> {
+        self.files()
+            .filter_map(|file| Some(file.strip_suffix(Draft::SUFFIX).filter(|name| Self::is_name(name))?.into()))
+    }
+
+    pub fn is_same_name(one: &str, other: &str) -> bool {
+        one == other || folded(one).eq(folded(other))
     }
 
     pub fn is_name(name: &str) -> bool {
-        let plain = text::is_name(name) && name.len() <= 240 && !name.starts_with('.') && !name.contains(['/', '\\']);
+        let plain = text::is_name(&name.nfc().collect::<String>())
+            && name.len() <= 240
+            && !name.starts_with('.')
+            && !name.contains(['/', '\\']);
         plain && name.to_ascii_lowercase().ends_with(EXTENSION)
     }
 
@@ -74,14 +123,23 @@ impl Library {
             .filter_map(|entry| entry.file_name().into_string().ok())
     }
 
-    /// A show player on Windows may spell a name in another letter case.
+    /// Files that are meant as sequences, even if their names are past the limit.
+    fn sequences(&self) -> impl Iterator<Item = String> {
+        let is_meant = |name: &str| !name.starts_with('.') && name.to_ascii_lowercase().ends_with(EXTENSION);
+        self.files().filter(move |name| is_meant(name) && self.folder.join(name).is_file())
+    }
+
+    /// The exact spelling comes first.
     fn path(&self, name: &str) -> Result<PathBuf, ShowError> {
         Self::is_name(name).then_some(()).ok_or_else(|| ShowError::Name(name.chars().take(120).collect()))?;
         let exact = self.folder.join(name);
         Ok(if exact.exists() {
             exact
         } else {
-            self.files().find(|file| file.eq_ignore_ascii_case(name)).map_or(exact, |file| self.folder.join(file))
+            self.files()
+                .filter(|file| Self::is_same_name(file, name))
+                .min()
+                .map_or(exact, |file| self.folder.join(file))
         })
     }
 
@@ -89,6 +147,17 @@ impl Library {
         Some(self.path(name)?)
             .filter(|path| path.is_file())
             .ok_or_else(|| ShowError::Missing(format!("sequence named {name:?} on this node")))
+    }
+
+    pub(super) fn stamp(&self, name: &str) -> Option<Stamp> {
+        let about = fs::metadata(self.path(name).ok()?).ok()?;
+        Some(Stamp {
+            inode: about.ino(),
+            bytes: about.len(),
+            mode: about.mode(),
+            owner: (about.uid(), about.gid()),
+            modified: about.modified().ok(),
+        })
     }
 
     pub fn has(&self, name: &str) -> bool {
@@ -100,8 +169,9 @@ impl Library {
         file.and_then(Reader::new).map_err(|cause| ShowError::Unplayable { name: name.into(), cause })
     }
 
+    /// All of them, even if more than the limit were copied into the folder.
     pub fn list(&self) -> Vec<SequenceInfo> {
-        let mut names: Vec<String> = self.files().filter(|name| Self::is_name(name)).take(MAX_SEQUENCES).collect();
+        let mut names: Vec<String> = self.sequences().collect();
         names.sort_by_key(|name| name.to_lowercase());
         let each = names.into_iter().map(|name| {
             let (header, bytes) = (
@@ -130,10 +200,10 @@ impl Library {
     /// A sequence of the same name stays until the draft is committed.
     pub fn draft(&self, name: &str) -> Result<Draft, ShowError> {
         let (_turn, path) = (self.drafting.lock(), self.path(name)?);
-        if !path.exists() && self.files().count() >= MAX_SEQUENCES {
+        if !path.exists() && self.sequences().count() >= MAX_SEQUENCES {
             return Err(ShowError::Refused(format!("the node already has {MAX_SEQUENCES} sequences: delete one")));
         }
-        if crate::store::beside(&path, Draft::SUFFIX).exists() {
+        if self.drafts().any(|draft| Self::is_same_name(&draft, name)) {
             return Err(ShowError::Refused(format!("{name} is being uploaded or recorded already")));
         }
         fs::create_dir_all(&self.folder)?;

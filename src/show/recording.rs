@@ -89,11 +89,16 @@ impl<W: Write + Seek> Recording<W> {
         self.writer.is_full()
     }
 
-    pub fn finish(mut self) -> io::Result<W> {
+    /// See `Writer::checkpoint`.
+    pub fn checkpoint(&mut self, settle: impl FnOnce(&W) -> io::Result<()>) -> io::Result<()> {
+        self.writer.checkpoint(settle)
+    }
+
+    pub fn finish(&mut self, settle: impl FnOnce(&W) -> io::Result<()>) -> io::Result<()> {
         if !self.writer.is_full() {
             self.writer.write(&self.frame)?;
         }
-        self.writer.finish()
+        self.checkpoint(settle)
     }
 }
 
@@ -108,7 +113,8 @@ mod tests {
     #[test]
     fn a_recording_holds_each_frame_of_a_sender_that_jitters() {
         let patch = chain("ddp = { channel = 7 }") + &chain("name = 'b'; format = 'w'; show_channel = 2");
-        let mut recording = Recording::new(Cursor::new(Vec::new()), &checked(&patch).programme.chains, 25).unwrap();
+        let mut file = Cursor::new(Vec::new());
+        let mut recording = Recording::new(&mut file, &checked(&patch).programme.chains, 25).unwrap();
         recording.preset(1, &[9]);
         for number in 0..1000u64 {
             let jitter = [12, 0, 23, 5][number as usize % 4];
@@ -116,6 +122,8 @@ mod tests {
         }
         let expected: Vec<Vec<u8>> =
             (0..1000u32).map(|number| [&[0, 9, 0, 0, 0, 0], &number.to_le_bytes()[..3]].concat()).collect();
-        assert_eq!(fseq_frames(recording.finish().unwrap().into_inner()).unwrap(), expected);
+        recording.finish(|_| Ok(())).unwrap();
+        drop(recording);
+        assert_eq!(fseq_frames(file.into_inner()).unwrap(), expected);
     }
 }

@@ -3,7 +3,9 @@
 use std::fs::File;
 
 use super::fseq::Reader;
-use super::{Library, Programme, ShowChain, ShowError, Transport};
+use super::skips::Skips;
+use super::{Library, Playlist, ShowChain, ShowError, Transport};
+use crate::protocol::multisync::Cue;
 use crate::time::Nanos;
 
 /// A playlist that starts by itself and cannot is tried again, since its files may yet be uploaded.
@@ -29,7 +31,9 @@ pub struct SequencePlayer {
     decoded: Option<u32>,
     /// Sequences in a row that gave no frame.
     failures: usize,
-    pub error: Option<String>,
+    pub skips: Skips,
+    /// How often it has gone on to the next sequence, or round to the same one.
+    pub round: u64,
 }
 
 #[derive(Debug, PartialEq)]
@@ -40,25 +44,23 @@ pub enum Step {
     Ended,
 }
 
-/// The first sequence that opens, trying each in `order`. `skipped` hears of the others.
-fn open_any(
-    library: &Library,
-    sequences: &[String],
-    order: impl Iterator<Item = usize>,
-    mut skipped: impl FnMut(ShowError),
-) -> Option<(usize, Reader<File>)> {
-    order
-        .into_iter()
-        .find_map(|index| library.open(&sequences[index]).map_err(&mut skipped).ok().map(|reader| (index, reader)))
-}
-
 impl SequencePlayer {
-    pub fn new(library: &Library, sequences: Vec<String>, repeat: bool, now: Nanos) -> Result<Self, ShowError> {
-        let mut error = None;
-        let Some((index, reader)) = open_any(library, &sequences, 0..sequences.len(), |skipped| error = Some(skipped))
-        else {
-            return Err(error.unwrap_or_else(|| ShowError::Refused("the playlist is empty".into())));
-        };
+    /// It takes `skips` over, unless nothing opens.
+    fn new(
+        library: &Library,
+        sequences: Vec<String>,
+        repeat: bool,
+        skips: &mut Skips,
+        now: Nanos,
+    ) -> Result<Self, ShowError> {
+        let mut opened = Err(ShowError::Refused("the playlist is empty".into()));
+        for (index, sequence) in sequences.iter().enumerate() {
+            opened = skips.open(library, sequence).map(|reader| (index, reader));
+            if opened.is_ok() {
+                break;
+            }
+        }
+        let (index, reader) = opened?;
         Ok(Self {
             library: library.clone(),
             sequences,
@@ -72,13 +74,17 @@ impl SequencePlayer {
             images: Vec::new(),
             decoded: None,
             failures: 0,
-            error: error.map(|error| error.to_string()),
+            skips: std::mem::take(skips),
+            round: 0,
         })
     }
 
-    pub fn of_playlist(library: &Library, programme: &Programme, name: &str, now: Nanos) -> Result<Self, ShowError> {
-        let list = programme.playlist(name).ok_or_else(|| ShowError::Missing(format!("playlist named {name:?}")))?;
-        Self::new(library, list.sequences.clone(), list.repeat != Some(false), now)
+    pub fn of_sequence(library: &Library, name: &str, skips: &mut Skips, now: Nanos) -> Result<Self, ShowError> {
+        Self::new(library, vec![name.into()], false, skips, now)
+    }
+
+    pub fn of_playlist(library: &Library, list: &Playlist, skips: &mut Skips, now: Nanos) -> Result<Self, ShowError> {
+        Self::new(library, list.sequences.clone(), list.repeats(), skips, now)
     }
 
     pub fn sequence(&self) -> &str {
@@ -114,26 +120,39 @@ impl SequencePlayer {
             if !(0..=self.length()).contains(&nanos) {
                 return Err(ShowError::Refused(format!("the sequence is {} s long", self.length() as f64 / 1e9)));
             }
-            self.seek((nanos / self.step()) as u32, now);
+            self.seek(nanos / self.step() * self.step(), now);
         }
         self.set_paused(asked.paused.unwrap_or(self.is_paused()), now);
         self.repeat = asked.repeat.unwrap_or(self.repeat);
         Ok(())
     }
 
-    fn seek(&mut self, frame: u32, now: Nanos) {
-        let position = i64::from(frame.min(self.reader.header.frames - 1)) * self.step();
+    fn seek(&mut self, position: i64, now: Nanos) {
+        let position = position.min(self.length() - self.step());
         self.start = now.0 as i64 - position;
         self.paused = self.paused.map(|_| position);
         self.lag = 0;
         self.shown = None;
     }
 
-    /// A leader is at the start of `frame` now.
-    pub fn follow(&mut self, frame: u32, now: Nanos) {
-        self.lag = i64::from(frame) * self.step() - self.position(now);
-        if self.lag.abs() > LARGEST_SLEW || self.is_paused() || self.shown.is_none() {
-            self.seek(frame, now);
+    /// The seconds count, since the leader's copy may have another step. Some leaders leave them at zero.
+    pub fn position_of(&self, cue: &Cue) -> i64 {
+        let millis = (f64::from(cue.seconds) * 1e3).round() as i64;
+        if millis > 0 && cue.seconds.is_finite() {
+            millis.saturating_mul(1_000_000)
+        } else {
+            i64::from(cue.frame) * self.step()
+        }
+    }
+
+    /// A leader is at the cue's position now.
+    pub fn follow(&mut self, cue: &Cue, paused: bool, now: Nanos) {
+        let position = self.position_of(cue);
+        self.lag = position - self.position(now);
+        let jumps = self.lag.abs() > LARGEST_SLEW || paused || self.is_paused() || self.shown.is_none();
+        self.set_paused(paused, now);
+        if jumps {
+            self.seek(position, now);
         }
     }
 
@@ -146,6 +165,9 @@ impl SequencePlayer {
     pub fn poll(&mut self, chains: &[ShowChain], now: Nanos) -> Step {
         loop {
             if self.position(now) >= self.length() {
+                if self.shown.is_some() {
+                    self.skips.forget(&self.sequences[self.index]);
+                }
                 // Whole rounds that passed while the machine stood still are not played through.
                 self.start = (self.start + self.length()).max(now.0 as i64 - Nanos::SECOND.0 as i64);
             } else {
@@ -178,7 +200,7 @@ impl SequencePlayer {
 
     /// The next sequence starts now.
     fn abandon_sequence(&mut self, error: &ShowError, now: Nanos) {
-        self.error = Some(error.to_string());
+        self.skips.note(&self.library, &self.sequences[self.index], error);
         self.start = now.0 as i64;
         self.paused = None;
         self.failures += 1;
@@ -189,10 +211,12 @@ impl SequencePlayer {
         let count = self.sequences.len();
         let next = self.index + 1;
         let end = if self.repeat { next + count } else { count };
-        let order = (next..end).map(|index| index % count);
-        let opened = open_any(&self.library, &self.sequences, order, |skipped| self.error = Some(skipped.to_string()));
+        let mut order = (next..end).map(|index| index % count);
+        let opened =
+            order.find_map(|index| Some((index, self.skips.open(&self.library, &self.sequences[index]).ok()?)));
         let Some((index, reader)) = opened.filter(|_| self.failures < count) else { return false };
         self.index = index;
+        self.round += 1;
         self.reader = reader;
         self.shown = None;
         self.decoded = None;

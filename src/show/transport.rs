@@ -39,4 +39,7 @@ pub struct Playback {
     pub seconds: f64,
     pub paused: bool,
     pub repeat: bool,
+    /// Changes when a sequence follows another, or itself.
+    #[serde(skip)]
+    pub round: u64,
 }

@@ -20,6 +20,7 @@ const BLOCK_COUNT: usize = 21;
 const RANGE_COUNT: usize = 22;
 const V1_SIZE: usize = 28;
 pub(super) const V2_SIZE: usize = 32;
+pub(super) const FILLER: &[u8] = b"pd";
 
 /// Neither compressor can do better than this, so a block that would have to is not worth decoding.
 const BEST_RATIO: u64 = 1 << 16;
@@ -54,6 +55,8 @@ pub struct Header {
     pub ranges: Vec<Range<usize>>,
     pub media: Option<String>,
     pub producer: Option<String>,
+    /// Whether it has the variable header with which a recording fills its spare room.
+    pub(super) has_filler: bool,
 }
 
 fn number(bytes: &[u8]) -> u64 {
@@ -106,6 +109,7 @@ impl Header {
             ranges: std::iter::once(0..channels as usize).collect(),
             media: None,
             producer: None,
+            has_filler: false,
         };
         if fixed == V2_SIZE {
             header.read_tables(&head)?;
@@ -135,7 +139,10 @@ impl Header {
                 |entry: &[u8]| number(&entry[..3]) as usize..(number(&entry[..3]) + number(&entry[3..])) as usize;
             self.ranges = ranges.chunks(6).map(range).filter(|range| !range.is_empty()).collect();
             let sum: usize = self.ranges.iter().map(Range::len).sum();
-            if !(1..=self.frame_bytes).contains(&sum) || self.channels() > MAX_CHANNELS {
+            if self.channels() > MAX_CHANNELS {
+                return Err(Unsupported(format!("{} channels; the limit is {MAX_CHANNELS}", self.channels())));
+            }
+            if !(1..=self.frame_bytes).contains(&sum) {
                 return Err(Damaged(format!(
                     "its sparse ranges of {sum} channels do not fit its frames of {}",
                     self.frame_bytes
@@ -191,6 +198,7 @@ impl Header {
             match code {
                 b"mf" => self.media = Some(text).filter(|text| !text.is_empty()),
                 b"sp" => self.producer = Some(text),
+                FILLER => self.has_filler = true,
                 _ => {}
             }
         }

@@ -8,7 +8,7 @@ mod writer;
 
 pub(crate) use header::{Compression, Header};
 pub use reader::Reader;
-pub(crate) use writer::Writer;
+pub(crate) use writer::{Writer, mend};
 
 /// Sparse ranges have 24 bits, and no show comes near.
 pub const MAX_CHANNELS: usize = 1 << 24;

@@ -12,6 +12,12 @@ const MAX_WINDOW_LOG: u32 = 24;
 /// `check_end` is meant to be quick, so it gives a longer last block the benefit of the doubt.
 const MAX_CHECKED_BYTES: u64 = 256 << 20;
 
+/// The zstd crate keeps only the name of an error's code.
+fn is_window_too_large(error: &io::Error) -> bool {
+    let code = zstd::zstd_safe::zstd_sys::ZSTD_ErrorCode::ZSTD_error_frameParameter_windowTooLarge as usize;
+    error.to_string() == zstd::zstd_safe::get_error_name(code.wrapping_neg())
+}
+
 type Source<R> = BufReader<Take<R>>;
 
 enum Stream<R> {
@@ -77,6 +83,10 @@ impl<R: Read + Seek> Reader<R> {
                     u64::from(frame) + 1
                 )),
                 _ if error.raw_os_error().is_some() => error.into(),
+                _ if is_window_too_large(&error) => FseqError::Unsupported(format!(
+                    "a zstd window past its limit of {} MiB: compress it again at level 19 or lower",
+                    1 << (MAX_WINDOW_LOG - 20)
+                )),
                 _ => FseqError::Damaged(format!("frame {} cannot be decoded ({error})", u64::from(frame) + 1)),
             }
         })

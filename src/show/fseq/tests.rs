@@ -2,7 +2,7 @@
 
 use std::io::Cursor;
 
-use super::Reader;
+use super::{Reader, Writer, mend};
 use crate::testing::fseq::Fseq;
 use crate::testing::{fseq_frame, fseq_frames};
 
@@ -59,4 +59,49 @@ fn a_file_that_is_foreign_or_promises_too_much_is_refused_with_the_cause() {
         let error = fseq_frames(file).unwrap_err().to_string();
         assert!(error.contains(cause), "{error}");
     }
+}
+
+#[test]
+fn a_window_past_the_limit_is_not_called_damage() {
+    let mut file = Fseq::counting(1, 0).bytes();
+    let frame = file.windows(4).position(|bytes| bytes == b"\x28\xb5\x2f\xfd").unwrap();
+    // The descriptors of RFC 8878, for no stated size and a window of 32 MiB.
+    file[frame + 4..frame + 6].copy_from_slice(&[0, 15 << 3]);
+    let error = fseq_frames(file).unwrap_err().to_string();
+    assert!(error.contains("limit of 16 MiB") && !error.contains("damaged"), "{error}");
+}
+
+#[test]
+fn a_recording_that_is_cut_off_is_whole_up_to_its_last_checkpoint() {
+    let mut chance = fastrand::Rng::with_seed(1);
+    let frames: Vec<Vec<u8>> = (0..130).map(|_| (0..9000).map(|_| chance.u8(..)).collect()).collect();
+    // A block is 40 frames.
+    for kept in [1, 39, 40, 41, 85] {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        let mut writer = Writer::new(file.reopen().unwrap(), vec![0..5000, 5000..9000], 250).unwrap();
+        for (count, frame) in (1..).zip(&frames) {
+            writer.write(frame).unwrap();
+            if count == 1 || count == kept {
+                writer.checkpoint(|_| Ok(())).unwrap();
+            }
+        }
+        assert_eq!(mend(file.as_file()).unwrap(), kept as f64 / 4.0);
+        let bytes = std::fs::read(&file).unwrap();
+        let word = |at: usize| usize::from(u16::from_le_bytes([bytes[at], bytes[at + 1]]));
+        assert!(zstd::decode_all(&bytes[word(4)..]).unwrap() == frames[..kept].concat());
+        // Two variable headers reach the frames, with no bare padding.
+        let second = word(8) + word(word(8));
+        assert_eq!(second + word(second), word(4));
+        assert!(fseq_frames(bytes).unwrap() == frames[..kept]);
+    }
+}
+
+#[test]
+fn bare_padding_before_the_frames_is_passed_over() {
+    let file = Fseq::counting(30, 0);
+    let mut bytes = file.bytes();
+    let data = usize::from(bytes[4]);
+    bytes.splice(data..data, vec![0; 34_560 - data]);
+    bytes[4..6].copy_from_slice(&34_560u16.to_le_bytes());
+    assert_eq!(fseq_frames(bytes).unwrap(), file.frames);
 }

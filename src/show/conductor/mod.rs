@@ -1,12 +1,19 @@
 //! Decides what plays: by hand, by the schedule, from start-up, after a leader, or on a chain that has lost its source.
 
-use super::fallbacks::Fallbacks;
-use super::sequence_player::{RETRY, SequencePlayer, Step};
-use super::tracks::{Track, Tracks};
-use super::{Day, Library, Playback, Playlist, Programme, ShowError, Starter, Transport, WeekTime};
-use crate::protocol::multisync::{Action, Cue};
-use crate::time::Nanos;
+mod remote;
 
+use super::fallbacks::Fallbacks;
+use super::schedule::WallClock;
+use super::sequence_player::{RETRY, SequencePlayer, Step};
+use super::showings::{Played, Showing};
+use super::skips::Skips;
+use super::tracks::{Track, Tracks};
+use super::{Library, LocalTime, Playback, Programme, ShowError, Starter, Transport};
+use crate::time::Nanos;
+use remote::Heard;
+
+/// How often the files that warnings are about are looked at.
+const REVIEW: Nanos = Nanos::millis(500);
 /// A remote holds its last frame this long, so that it does not blink before the leader's next sequence.
 const LINGER: Nanos = Nanos::millis(400);
 
@@ -15,15 +22,6 @@ struct Playing {
     player: SequencePlayer,
     origin: Starter,
     playlist: Option<String>,
-}
-
-/// A playlist that should be playing by itself.
-#[derive(PartialEq)]
-struct Showing {
-    origin: Starter,
-    playlist: Playlist,
-    /// Tells one evening's showing from the next.
-    day: Option<Day>,
 }
 
 /// How far the present showing has got.
@@ -35,13 +33,6 @@ enum Start {
     Settled,
 }
 
-/// The frame that the leader last cued.
-#[derive(Clone, Copy)]
-struct LeaderFrame {
-    frame: u32,
-    since: Nanos,
-}
-
 pub struct Conductor {
     library: Library,
     programme: Programme,
@@ -49,11 +40,17 @@ pub struct Conductor {
     showing: Option<Showing>,
     start: Start,
     fallbacks: Fallbacks,
-    leader_frame: Option<LeaderFrame>,
+    clock: WallClock,
+    played: Played,
+    heard: Option<Heard>,
     /// Until when the last frame of a leader's sequence stays.
     linger_until: Option<Nanos>,
     tracks: Tracks,
-    error: Option<String>,
+    /// Of what has ended or could not start.
+    skips: Skips,
+    /// Of the leader's last cue.
+    cue_skips: Skips,
+    reviewed_at: Nanos,
 }
 
 impl Conductor {
@@ -65,10 +62,14 @@ impl Conductor {
             showing: None,
             start: Start::Settled,
             fallbacks: Fallbacks::default(),
-            leader_frame: None,
+            clock: WallClock::default(),
+            played: Played::default(),
+            heard: None,
             linger_until: None,
             tracks: Tracks::default(),
-            error: None,
+            skips: Skips::default(),
+            cue_skips: Skips::default(),
+            reviewed_at: Nanos::ZERO,
         }
     }
 
@@ -90,21 +91,30 @@ impl Conductor {
                 .for_each(SequencePlayer::redraw);
         }
         self.fallbacks.retain(|name| programme.playlist(name) == self.programme.playlist(name));
+        if programme.playlists != self.programme.playlists {
+            self.skips = Skips::default();
+        }
         self.programme = programme;
     }
 
     fn begin(&mut self, player: SequencePlayer, origin: Starter, playlist: Option<&str>) {
         self.playing = Some(Playing { player, origin, playlist: playlist.map(str::to_owned) });
-        self.error = None;
-        self.leader_frame = None;
+        self.skips = Skips::default();
+        self.heard = None;
     }
 
     /// What is refused leaves whatever was playing as it was.
     pub fn obey(&mut self, asked: &Transport, now: Nanos) -> Result<(), ShowError> {
         let mut player = match (&asked.sequence, &asked.playlist, &mut self.playing) {
             (Some(_), Some(_), _) => return Err(ShowError::Refused("give a sequence or a playlist, not both".into())),
-            (Some(name), None, _) => SequencePlayer::new(&self.library, vec![name.clone()], false, now)?,
-            (None, Some(name), _) => SequencePlayer::of_playlist(&self.library, &self.programme, name, now)?,
+            (Some(name), None, _) => SequencePlayer::of_sequence(&self.library, name, &mut Skips::default(), now)?,
+            (None, Some(name), _) => {
+                let list = self
+                    .programme
+                    .playlist(name)
+                    .ok_or_else(|| ShowError::Missing(format!("playlist named {name:?}")))?;
+                SequencePlayer::of_playlist(&self.library, list, &mut Skips::default(), now)?
+            }
             (None, None, Some(playing)) => return playing.player.adjust(asked, now),
             (None, None, None) => return Err(ShowError::Refused("nothing is playing".into())),
         };
@@ -115,14 +125,25 @@ impl Conductor {
 
     /// It stays stopped until the schedule next changes.
     pub fn stop(&mut self) {
+        self.count_as_played();
         self.playing = None;
         self.start = Start::Settled;
         self.linger_until = None;
-        self.error = None;
+        self.skips = Skips::default();
+        self.cue_skips = Skips::default();
+    }
+
+    /// Call it as the present showing ends.
+    fn count_as_played(&mut self) {
+        let is_playing = self.playing.as_ref().is_some_and(|playing| playing.origin == Starter::Schedule);
+        if let Some(showing) = self.showing.as_ref().filter(|_| is_playing) {
+            self.played.add(showing);
+        }
     }
 
     /// What played by itself before takes over again.
     fn finish(&mut self, now: Nanos) {
+        self.count_as_played();
         let Some(Playing { player, origin, .. }) = self.playing.take() else { return };
         self.linger_until = (origin == Starter::Leader).then_some(now + LINGER);
         self.start = match origin {
@@ -132,92 +153,29 @@ impl Conductor {
             Starter::Schedule | Starter::Autoplay if player.repeat => Start::Due(now + RETRY),
             Starter::Schedule | Starter::Autoplay => Start::Settled,
         };
-        self.error = player.error;
-    }
-
-    /// The sequence that is playing after a leader.
-    fn followed(&self) -> Option<&str> {
-        self.playing
-            .as_ref()
-            .filter(|playing| playing.origin == Starter::Leader)
-            .map(|playing| playing.player.sequence())
-    }
-
-    /// The leader has blanked its show.
-    pub fn blank(&mut self, now: Nanos) {
-        if self.followed().is_some() {
-            self.finish(now);
-        }
-        self.linger_until = None;
-    }
-
-    pub fn follow(&mut self, cue: &Cue, now: Nanos) {
-        let following = self.followed() == Some(&cue.sequence);
-        match cue.action {
-            Action::Open => self.error = self.library.open(&cue.sequence).err().map(|error| error.to_string()),
-            Action::Start | Action::Sync if following => self.keep_step(cue, now),
-            Action::Start | Action::Sync => self.join(cue, now),
-            Action::Stop if following => self.finish(now),
-            Action::Stop => {}
-        }
-    }
-
-    /// Starts the leader's sequence, unless the cue is past its end.
-    fn join(&mut self, cue: &Cue, now: Nanos) {
-        match SequencePlayer::new(&self.library, vec![cue.sequence.clone()], false, now) {
-            Ok(player) if i64::from(cue.frame) * player.step() < player.length() => {
-                self.begin(player, Starter::Leader, None);
-                self.keep_step(cue, now);
-            }
-            Ok(_) => {}
-            Err(error) => {
-                self.blank(now);
-                self.error = Some(error.to_string());
-            }
-        }
-    }
-
-    /// MultiSync has no pause, but a leader that stays on one frame has paused.
-    fn keep_step(&mut self, cue: &Cue, now: Nanos) {
-        let Some(Playing { player, .. }) = &mut self.playing else { return };
-        let since = match self.leader_frame {
-            Some(last) if last.frame == cue.frame && cue.action == Action::Sync => last.since,
-            _ => now,
-        };
-        self.leader_frame = Some(LeaderFrame { frame: cue.frame, since });
-        let paused = (now - since).0 as i64 > player.step();
-        if paused {
-            player.set_paused(true, now);
-        }
-        player.follow(cue.frame, now);
-        player.set_paused(paused, now);
-    }
-
-    /// The schedule comes before autoplay.
-    fn showing_at(&self, time: WeekTime) -> Option<Showing> {
-        let showing =
-            |origin, name: &str, day| Some(Showing { origin, playlist: self.programme.playlist(name)?.clone(), day });
-        match self.programme.schedule.iter().find_map(|entry| Some((entry, entry.showing(time)?))) {
-            Some((entry, day)) => showing(Starter::Schedule, &entry.playlist, Some(day)),
-            None => showing(Starter::Autoplay, self.programme.autoplay.as_ref()?, None),
-        }
+        self.skips = player.skips;
     }
 
     /// Ends what must make way when the showing changes.
-    fn follow_schedule(&mut self, time: WeekTime, now: Nanos) {
-        let showing = self.showing_at(time);
+    fn follow_schedule(&mut self, time: LocalTime, now: Nanos) {
+        let time = self.clock.read(time);
+        self.played.forget_ahead_of(time);
+        let showing = Showing::at(&self.programme, time);
         if showing == self.showing {
             return;
         }
-        let is_scheduled = showing.as_ref().is_some_and(|showing| showing.origin == Starter::Schedule);
+        self.count_as_played();
+        let is_scheduled = showing.as_ref().is_some_and(|showing| showing.origin() == Starter::Schedule);
+        let continues = showing.as_ref().zip(self.showing.as_ref()).is_some_and(|(new, old)| new.continues(old));
         self.playing.take_if(|playing| match playing.origin {
-            Starter::Schedule | Starter::Autoplay => true,
+            Starter::Schedule | Starter::Autoplay => !continues,
             // A forgotten loop must not hold up the evening.
             Starter::Hand => is_scheduled,
             Starter::Leader => false,
         });
         self.showing = showing;
         self.start = Start::Due(now);
+        self.skips = Skips::default();
     }
 
     fn start_if_due(&mut self, now: Nanos) {
@@ -226,15 +184,29 @@ impl Conductor {
             return;
         }
         self.start = Start::Settled;
-        let Some(showing) = &self.showing else { return };
+        let Some(showing) = self.showing.as_ref().filter(|showing| !self.played.contains(showing)) else { return };
         let name = showing.playlist.name.clone();
-        match SequencePlayer::of_playlist(&self.library, &self.programme, &name, now) {
-            Ok(player) => self.begin(player, showing.origin, Some(&name)),
-            Err(error) => {
-                self.error = Some(error.to_string());
+        let mut skips = Skips::default();
+        match SequencePlayer::of_playlist(&self.library, &showing.playlist, &mut skips, now) {
+            Ok(player) => self.begin(player, showing.origin(), Some(&name)),
+            Err(_) => {
+                self.skips = skips;
                 self.start = Start::Due(now + RETRY);
             }
         }
+    }
+
+    /// Drops the warnings about files that have changed, and tries again what waited for them.
+    pub fn review(&mut self, now: Nanos) {
+        self.reviewed_at = now;
+        if self.skips.review(&self.library) && matches!(self.start, Start::Due(_)) {
+            self.start = Start::Due(self.lingering(now).unwrap_or(now));
+        }
+        if let Some(playing) = &mut self.playing {
+            playing.player.skips.review(&self.library);
+        }
+        self.cue_skips.review(&self.library);
+        self.fallbacks.review(&self.library);
     }
 
     /// When the leader's last frame goes, while it still stays.
@@ -243,8 +215,11 @@ impl Conductor {
     }
 
     /// Brings `tracks` up to date, and returns whether any changed. `unfed` says which chains have no live source.
-    pub fn poll(&mut self, time: WeekTime, unfed: &[bool], now: Nanos) -> bool {
+    pub fn poll(&mut self, time: LocalTime, unfed: &[bool], now: Nanos) -> bool {
         let serial = self.tracks.serial;
+        if now >= self.reviewed_at + REVIEW {
+            self.review(now);
+        }
         self.follow_schedule(time, now);
         self.start_if_due(now);
         if self.poll_playing(now) {
@@ -254,10 +229,8 @@ impl Conductor {
         }
         if self.playing.is_some() {
             self.fallbacks = Fallbacks::default();
-        } else if self.lingering(now).is_none()
-            && let Some(error) = self.fallbacks.poll(&self.library, &self.programme, unfed, &mut self.tracks, now)
-        {
-            self.error = Some(error.to_string());
+        } else if self.lingering(now).is_none() {
+            self.fallbacks.poll(&self.library, &self.programme, unfed, &mut self.tracks, now);
         }
         serial != self.tracks.serial
     }
@@ -280,6 +253,11 @@ impl Conductor {
 
     /// When `poll` is next due, apart from the schedule and `unfed`.
     pub fn deadline(&self, now: Nanos) -> Nanos {
+        let review = if self.all_skips().all(Skips::is_empty) { Nanos::NEVER } else { self.reviewed_at + REVIEW };
+        review.min(self.next_change(now))
+    }
+
+    fn next_change(&self, now: Nanos) -> Nanos {
         if let Some(playing) = &self.playing {
             return playing.player.deadline();
         }
@@ -302,11 +280,28 @@ impl Conductor {
             seconds: player.length() as f64 / 1e9,
             paused: player.is_paused(),
             repeat: player.repeat,
+            round: player.round,
         })
     }
 
-    /// The last thing that went wrong, such as a sequence that was skipped.
-    pub fn trouble(&self) -> Option<&String> {
-        self.playing.as_ref().and_then(|playing| playing.player.error.as_ref()).or(self.error.as_ref())
+    fn all_skips(&self) -> impl Iterator<Item = &Skips> {
+        let playing = self.playing.iter().map(|playing| &playing.player.skips);
+        playing.chain([&self.skips, &self.cue_skips]).chain(self.fallbacks.skips())
+    }
+
+    /// What is being skipped, and why.
+    pub fn warnings(&self) -> Vec<String> {
+        let mut warnings: Vec<String> = self.all_skips().flat_map(Skips::warnings).collect();
+        let losses =
+            self.programme.chains.iter().filter_map(|chain| self.programme.playlist(chain.loss_playlist.as_ref()?));
+        let wanted = self.showing.iter().map(|showing| &showing.playlist).chain(losses);
+        warnings.extend(
+            wanted
+                .filter(|list| list.sequences.is_empty())
+                .map(|list| format!("the playlist {:?} is empty", list.name)),
+        );
+        warnings.sort();
+        warnings.dedup();
+        warnings
     }
 }

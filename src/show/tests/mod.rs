@@ -1,8 +1,13 @@
 //! Playlists, the schedule and MultiSync, on a virtual clock.
 
+mod multisync_peers;
+mod schedule;
+mod warnings;
+
+use chrono::TimeDelta;
 use tempfile::TempDir;
 
-use super::{Conductor, Leader, Library, Transport, WeekTime};
+use super::{Conductor, Leader, Library, LocalTime, Transport};
 use crate::protocol::multisync::{self, Action, Cue, Packet};
 use crate::testing::fseq::Fseq;
 use crate::testing::{chain, checked, hex, refused_at_the_last_line};
@@ -14,9 +19,9 @@ const LISTS: &str = "[[playlist]]\nname = 'both'\nsequences = ['a.fseq', 'gone.f
 struct Desk {
     conductor: Conductor,
     now: Nanos,
-    monday: u32,
+    time: LocalTime,
     unfed: bool,
-    _folder: TempDir,
+    folder: TempDir,
 }
 
 impl Desk {
@@ -32,16 +37,21 @@ impl Desk {
         }
         let mut conductor = Conductor::new(Library::beside(&folder.path().join("pixeld.toml")));
         conductor.set_programme(checked(&format!("{}{LISTS}{more}", chain(settings))).programme);
-        Self { conductor, now: Nanos::ZERO, monday: 0, unfed: true, _folder: folder }
+        Self { conductor, now: Nanos::ZERO, time: LocalTime::default(), unfed: true, folder }
     }
 
     /// The level that is showing after this many milliseconds more; 0 for none.
     fn after(&mut self, millis: u64) -> u8 {
         self.now = self.now + Nanos::millis(millis);
-        self.conductor.poll(WeekTime(self.monday + self.now.seconds() as u32), &[self.unfed], self.now);
+        self.time += TimeDelta::milliseconds(millis as i64);
+        self.conductor.poll(self.time, &[self.unfed], self.now);
         self.conductor.decode_ahead();
         assert!(self.conductor.deadline(self.now) > self.now || self.conductor.playback().is_none());
         self.conductor.tracks()[0].channels.first().copied().unwrap_or(0)
+    }
+
+    fn store(&self, name: &str, file: &Fseq) {
+        std::fs::write(self.folder.path().join("sequences").join(name), file.bytes()).unwrap();
     }
 
     fn play(&mut self, sequence: &str) {
@@ -53,7 +63,7 @@ impl Desk {
     }
 
     fn hear(&mut self, action: Action, sequence: &str, frame: u32) -> u8 {
-        self.conductor.follow(&Cue { action, sequence: sequence.into(), frame, seconds: 0.0 }, self.now);
+        self.conductor.hear(&Packet::Cue(Cue { action, sequence: sequence.into(), frame, seconds: 0.0 }), self.now);
         self.after(0)
     }
 }
@@ -88,14 +98,15 @@ fn a_playlist_skips_what_is_missing_and_does_not_drift_in_an_hour_of_late_waking
     for step in 1..=12_000u64 {
         assert_eq!(u64::from(desk.after(307)), step * 307 / 25 % 204 + 1);
     }
-    assert!(desk.conductor.trouble().unwrap().contains("gone.fseq"));
+    assert!(desk.conductor.warnings()[0].contains("gone.fseq"));
 }
 
 #[test]
 fn the_schedule_runs_on_its_days_across_midnight_and_hands_back_to_autoplay() {
     let more =
         "[[schedule]]\nplaylist = 'both'\nfrom = '23:00'\nto = 01:00:00\ndays = ['Sun']\n[show]\nautoplay = 'idle'";
-    let hour = |day: u32, hour: u32| (day * 24 + hour) * 3600;
+    let hour = |day: u32, hour: u32| i64::from((day * 24 + hour) * 3600);
+    let monday: LocalTime = "2026-12-07T00:00:00Z".parse().unwrap();
     let mut desk = Desk::new("", more);
     for (time, playlist) in [
         (hour(5, 23), "idle"),
@@ -105,7 +116,7 @@ fn the_schedule_runs_on_its_days_across_midnight_and_hands_back_to_autoplay() {
         (hour(0, 1), "idle"),
         (hour(1, 0), "idle"),
     ] {
-        desk.monday = time;
+        desk.time = monday + TimeDelta::seconds(time);
         desk.after(0);
         assert_eq!(desk.conductor.playback().unwrap().playlist.unwrap(), playlist, "{time}");
     }
@@ -135,7 +146,7 @@ fn a_playlist_that_is_not_there_is_a_mistake_in_the_file() {
     refused_at_the_last_line(&[
         (format!("{LISTS}[show]\nautoplay = 'idel'"), "did you mean `idle`"),
         ("[[playlist]]\nname = 'x'\nsequences = ['../a.fseq']".into(), "no folder"),
-        (format!("{LISTS}[[schedule]]\nplaylist = 'idle'\nfrom = '17:00'\nto = '5pm'"), "24-hour"),
+        (format!("{LISTS}[[schedule]]\nplaylist = 'idle'\nfrom = '17:00'\nto = '5'"), "either of two times"),
         (chain("on_loss = 'playlist'; loss_playlist = 'x'"), "[[playlist]]"),
     ]);
 }
@@ -162,7 +173,7 @@ fn a_remote_joins_mid_sequence_and_lingers_after_a_stop_but_not_after_a_blank() 
     );
     assert_eq!([desk.hear(Action::Stop, "a.fseq", 0), desk.after(399), desk.after(1)], [104, 104, 0]);
     desk.hear(Action::Start, "a.fseq", 0);
-    desk.conductor.blank(desk.now);
+    desk.conductor.hear(&Packet::Blank, desk.now);
     assert_eq!(desk.after(0), 0);
 }
 
@@ -181,10 +192,10 @@ fn a_remote_absorbs_a_small_error_without_skipping_or_repeating_a_frame() {
 #[test]
 fn a_name_in_a_cue_is_never_a_path() {
     let mut desk = Desk::new("", "");
-    let absolute = desk._folder.path().join("outside.fseq");
+    let absolute = desk.folder.path().join("outside.fseq");
     for name in ["../outside.fseq", "..\\outside.fseq", absolute.to_str().unwrap(), "sequences/../a.fseq"] {
         assert_eq!(desk.hear(Action::Start, name, 0), 0);
-        assert!(desk.conductor.trouble().unwrap().contains("cannot name a sequence"));
+        assert!(desk.conductor.warnings()[0].contains("cannot name a sequence"));
     }
 }
 
@@ -204,8 +215,7 @@ fn a_remote_stays_within_a_frame_of_its_leader_through_loss_a_pause_and_a_seek()
         for packet in
             leader.poll(leading.conductor.playback(), leading.now).into_iter().filter(|_| chance.f64() >= 0.05)
         {
-            let Packet::Cue(cue) = packet else { panic!("it never stops") };
-            following.conductor.follow(&cue, following.now);
+            following.conductor.hear(&packet, following.now);
         }
         let distance = led.abs_diff(following.after(0));
         apart += u32::from(distance.min(204 - distance) > 1);
