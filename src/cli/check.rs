@@ -1,12 +1,35 @@
 //! `pixeld check`.
 
+use std::collections::BTreeSet;
 use std::io::{self, Write};
+use std::path::Path;
 
 use crate::chip::Signal;
 use crate::config::Checked;
 use crate::output::{Board, Model, OutputName, spi};
 use crate::plan::{ChainPlan, Extent, Plan, Wire};
+use crate::show::Library;
 use crate::universe::Span;
+
+pub fn run_file(checked: &Checked, patch: &Path, model: Option<Model>, out: &mut impl Write) -> anyhow::Result<()> {
+    warn_of_sequences(checked, patch);
+    run(checked, model, out)
+}
+
+/// Only warnings, since a patch may be checked away from its sequences.
+fn warn_of_sequences(checked: &Checked, patch: &Path) {
+    let library = Library::untouched(patch);
+    for playlist in &checked.programme.playlists {
+        if playlist.sequences.is_empty() {
+            tracing::warn!("playlist {:?} has no sequences", playlist.name);
+        }
+        for name in playlist.sequences.iter().collect::<BTreeSet<_>>() {
+            if let Err(cause) = library.open(name) {
+                tracing::warn!("playlist {:?} will skip a file: {cause}", playlist.name);
+            }
+        }
+    }
+}
 
 pub fn run(checked: &Checked, model: Option<Model>, out: &mut impl Write) -> anyhow::Result<()> {
     let here = Board::detect().as_told(checked.config.board.spi_source_hz, None);

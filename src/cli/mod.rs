@@ -130,7 +130,7 @@ pub fn main() -> ExitCode {
 fn run(command: Command, out: &mut impl Write) -> anyhow::Result<()> {
     match command {
         Command::Run { file, recover } => crate::server::run(file.load(), file.path(), recover),
-        Command::Check { file, board } => check::run(&file.load()?.checked, board, out),
+        Command::Check { file, board } => check::run_file(&file.load()?.checked, file.path(), board, out),
         Command::Doctor { file, report: false } => doctor::run(&file.load()?.checked, out),
         Command::Doctor { file, report: true } => report::run(file.load(), out),
         Command::Park => Ok(crate::output::dpi::park()?),

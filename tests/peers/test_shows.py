@@ -57,6 +57,7 @@ class Shows(Lab):
             subprocess.run(spoil, shell=True, stderr=subprocess.DEVNULL)
             refused("config", patch)
             refused("sequences/a.fseq", COUNTING[:2000])
+            refused("recording", {"name": "take.fseq"})
             self.assertEqual(((host.folder / "pixeld.toml").read_text(), list(host.folder.rglob("*.part"))), (before, []))
             self.socket.sendto(b"\x41\0\0\1\0\0\0\0\0\3" + bytes([level] * 3), (host.address, 4048))
             host.shows([[level] * 3])

@@ -152,3 +152,49 @@ fn a_remote_answers_a_ping_and_obeys_cues() {
     send(&hex("46505044 03 0000"));
     server.shows("c", json!([[0, 0, 0]]));
 }
+
+fn recorded_seconds(server: &Server) -> f64 {
+    server.status()["recording"]["seconds"].as_f64().unwrap()
+}
+
+#[test]
+fn a_recording_survives_a_kill() {
+    let mut server = Server::start(&chain("ddp = {}; sacn = { universe = 1 }"));
+    server.json("PUT", "/api/v1/recording", &json!({ "name": "take.fseq" }));
+    server.send(sacn(1, &[7; 3]));
+    let draft = server.path("sequences/take.fseq.part");
+    eventually(|| std::fs::read(&draft).unwrap().starts_with(b"PSEQ"), true);
+    std::fs::write(server.path("sequences/upload.fseq.part"), still(1)).unwrap();
+    server.restart();
+    assert_eq!(stored(&server), ["take.fseq"]);
+    assert_eq!(fseq_frames(std::fs::read(server.path("sequences/take.fseq")).unwrap()).unwrap()[0], [7; 3]);
+    assert!(server.status()["warnings"].to_string().contains("killed"));
+}
+
+#[test]
+fn a_recording_follows_chains_that_are_renamed_and_reordered_and_says_why_it_ends() {
+    let chains = chain("sacn = { universe = 1 }; show_channel = 1")
+        + &chain("name = 'd'; sacn = { universe = 2 }; show_channel = 4");
+    let server = Server::start(&chains);
+    server.json("PUT", "/api/v1/recording", &json!({ "name": "take.fseq" }));
+    crate::editing::edit(&server, |patch| {
+        patch["chain"].as_array_mut().unwrap().reverse();
+        patch["chain"][0]["name"] = json!("c");
+        patch["chain"][1]["name"] = json!("e");
+    });
+    server.send(sacn(1, &[1; 3]));
+    server.send(sacn(2, &[2; 3]));
+    server.shows("c", json!([[2, 2, 2]]));
+    eventually(|| recorded_seconds(&server) > 0.0, true);
+    crate::editing::edit(&server, |patch| patch["chain"][0]["pixels"] = json!(2));
+    eventually(|| server.status()["last_recording"]["reason"].clone(), json!("a chain was added, removed or resized"));
+    let frames = fseq_frames(std::fs::read(server.path("sequences/take.fseq")).unwrap()).unwrap();
+    assert_eq!(frames.last().unwrap(), &[1, 1, 1, 2, 2, 2]);
+}
+
+#[test]
+fn check_warns_of_shows_that_cannot_play() {
+    let patch = "version = 1\n[[playlist]]\nname = 'p'\nsequences = ['bels.fseq']\n[[schedule]]\nplaylist = 'p'\nfrom = '6pm'\nto = '11 PM'\ndays = []\n";
+    let (passed, _, log) = crate::support::process::run(patch, &["check"]);
+    assert!(passed && log.contains("bels.fseq") && log.contains("`days` is empty"), "{log}");
+}
