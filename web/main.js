@@ -14,12 +14,20 @@ import { ShowsView } from "./shows/view.js";
 import { TestView } from "./test/view.js";
 
 const VIEWS = [
-  { title: "Live", View: LiveView, path: "M12 8a4 4 0 100 8 4 4 0 000-8M12 2v2M12 20v2M2 12h2M20 12h2M5 5l1.4 1.4M17.6 17.6L19 19M5 19l1.4-1.4M17.6 6.4L19 5" },
+  {
+    title: "Live",
+    View: LiveView,
+    path: "M12 8a4 4 0 100 8 4 4 0 000-8M12 2v2M12 20v2M2 12h2M20 12h2M5 5l1.4 1.4M17.6 17.6L19 19M5 19l1.4-1.4M17.6 6.4L19 5",
+  },
   { title: "Patch", View: PatchView, path: "M9 3v5M15 3v5M6 8h12v4a6 6 0 01-12 0zM12 18v3" },
   { title: "Test", View: TestView, path: "M13 2L5 14h6l-1 8 8-12h-6z" },
   { title: "Shows", View: ShowsView, path: "M7 4l13 8-13 8z" },
   { title: "Monitor", View: MonitorView, path: "M2 12h4l3-8 6 16 3-8h4" },
-  { title: "Settings", View: SettingsView, path: "M4 7h9M17 7h3M4 17h3M11 17h9M15 5a2 2 0 100 4 2 2 0 000-4M9 15a2 2 0 100 4 2 2 0 000-4" },
+  {
+    title: "Settings",
+    View: SettingsView,
+    path: "M4 7h9M17 7h3M4 17h3M11 17h9M15 5a2 2 0 100 4 2 2 0 000-4M9 15a2 2 0 100 4 2 2 0 000-4",
+  },
 ];
 
 const root = document.documentElement;
@@ -37,8 +45,18 @@ class App extends Component {
 
   connectedCallback() {
     const name = h("strong", "grow", "pixeld");
-    const theme = button(icon("M20 14.5A8 8 0 019.5 4 8 8 0 1020 14.5"), switchTheme, { class: "quiet", "aria-label": "Switch between dark and light" });
-    const bar = h("div", "row", h("img", { src: "icon.svg", alt: "pixeld", width: 28, height: 28 }), name, h("nav", {}, this.#links), theme);
+    const theme = button(icon("M20 14.5A8 8 0 019.5 4 8 8 0 1020 14.5"), switchTheme, {
+      class: "quiet",
+      "aria-label": "Switch between dark and light",
+    });
+    const bar = h(
+      "div",
+      "row",
+      h("img", { src: "icon.svg", alt: "pixeld", width: 28, height: 28 }),
+      name,
+      h("nav", {}, this.#links),
+      theme,
+    );
     fill(this, h("header", "top", bar, new Banners()), this.#main);
     this.follow(window, "hashchange", () => this.#route());
     this.follow(session, "change", () => this.#route());
@@ -50,13 +68,28 @@ class App extends Component {
   }
 
   #route() {
-    const index = Math.max(0, this.#links.findIndex((link) => link.hash === location.hash));
+    const index = Math.max(
+      0,
+      this.#links.findIndex((link) => link.hash === location.hash),
+    );
     const wanted = session.may_view ? VIEWS[index].title : "closed";
     if (wanted === this.#shown) return;
     this.#links.forEach((link, at) => (link.ariaCurrent = at === index ? "page" : null));
     const view = session.may_view
       ? new VIEWS[index].View()
-      : h("div", {}, heading("pixeld"), card("This node is private", h("div", "row", button("Log in", () => askPassword(), "primary"))));
+      : h(
+          "div",
+          {},
+          heading("pixeld"),
+          card(
+            "This node is private",
+            h(
+              "div",
+              "row",
+              button("Log in", () => askPassword(), "primary"),
+            ),
+          ),
+        );
     view.className = "stack";
     fill(this.#main, view);
     if (this.#shown) this.#main.querySelector("h1")?.focus({ preventScroll: true });

@@ -77,7 +77,15 @@ export class Node {
     const packet = Buffer.alloc(126 + levels.length);
     packet.write("\0\x10\0\0ASC-E1.17");
     for (const at of [16, 38, 115]) packet.writeUInt16BE(0x7000 + packet.length - at, at);
-    for (const [at, value] of [[20, 4], [42, 2], [113, universe], [117, 0x02a1], [121, 1], [123, levels.length + 1]]) packet.writeUInt16BE(value, at);
+    for (const [at, value] of [
+      [20, 4],
+      [42, 2],
+      [113, universe],
+      [117, 0x02a1],
+      [121, 1],
+      [123, levels.length + 1],
+    ])
+      packet.writeUInt16BE(value, at);
     packet.write(name, 22, 16);
     packet.write(name, 44, 63);
     [packet[108], packet[111]] = [priority, ++this.#sequence];
@@ -90,14 +98,20 @@ export class Node {
 export async function withPage(patch, options, work) {
   const node = new Node(patch);
   const executablePath = process.env.CHROMIUM ?? execFileSync("which", ["chromium"], { encoding: "utf8" }).trim();
-  const browser = await chromium.launch({ executablePath, args: ["--disable-background-networking", "--disable-component-update"] });
+  const browser = await chromium.launch({
+    executablePath,
+    args: ["--disable-background-networking", "--disable-component-update"],
+  });
   try {
     await node.start();
     const page = await browser.newPage({ viewport: { width: 360, height: 740 }, ...options });
     const errors = [];
     page.setDefaultTimeout(15_000);
     page.on("pageerror", (error) => errors.push(error.stack));
-    page.on("console", (message) => /Content Security Policy|Trusted/.test(message.text()) && errors.push(message.text()));
+    page.on(
+      "console",
+      (message) => /Content Security Policy|Trusted/.test(message.text()) && errors.push(message.text()),
+    );
     page.on("request", (request) => request.url().startsWith(node.url) || errors.push(request.url()));
     await page.goto(node.url);
     await work(page, node).finally(() => assert.deepEqual(errors, []));
@@ -114,5 +128,7 @@ export const go = (page, name) => page.getByRole("link", { name, exact: true }).
 export async function seriousFindings(page) {
   await page.evaluate(axe.source);
   const { violations } = await page.evaluate(() => window.axe.run());
-  return violations.filter(({ impact }) => ["serious", "critical"].includes(impact)).flatMap(({ id, nodes }) => nodes.map((node) => `${id}: ${node.html}`));
+  return violations
+    .filter(({ impact }) => ["serious", "critical"].includes(impact))
+    .flatMap(({ id, nodes }) => nodes.map((node) => `${id}: ${node.html}`));
 }

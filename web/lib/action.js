@@ -14,7 +14,8 @@ export function toast(text, tone = "good") {
 }
 
 /** @param {unknown} error */
-export const reason = (error) => (error instanceof Error ? error.message : String(error)).replace(/^./, (first) => first.toUpperCase());
+export const reason = (error) =>
+  (error instanceof Error ? error.message : String(error)).replace(/^./, (first) => first.toUpperCase());
 
 /** @param {() => unknown} work */
 export async function attempt(work) {
@@ -43,5 +44,10 @@ export function fileButton(label, accept, work, multiple = false) {
     input.value = "";
     if (files.length) attempt(() => work(files));
   });
-  return h("span", {}, button(label, () => input.click()), input);
+  return h(
+    "span",
+    {},
+    button(label, () => input.click()),
+    input,
+  );
 }

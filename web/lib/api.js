@@ -23,7 +23,11 @@ export const UNREACHABLE = { error: "the node cannot be reached" };
 export async function request(method, route, body, tag) {
   const json = body !== undefined && !(body instanceof Blob || body instanceof FormData);
   const headers = { ...(json && { "content-type": "application/json" }), ...(tag && { "if-match": tag }) };
-  const sent = fetch(`api/v1/${route}`, { method, headers, body: json ? JSON.stringify(body) : /** @type {Blob | FormData | undefined} */ (body) });
+  const sent = fetch(`api/v1/${route}`, {
+    method,
+    headers,
+    body: json ? JSON.stringify(body) : /** @type {Blob | FormData | undefined} */ (body),
+  });
   const response = await sent.catch(() => Promise.reject(new ApiError(0, UNREACHABLE)));
   const value = await response.json().catch(() => null);
   if (!response.ok) throw new ApiError(response.status, value ?? { error: `the node answered ${response.status}` });

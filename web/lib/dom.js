@@ -55,7 +55,12 @@ export function say(element, text) {
 export function icon(path) {
   const [svg, line] = ["svg", "path"].map((tag) => document.createElementNS("http://www.w3.org/2000/svg", tag));
   line.setAttribute("d", path);
-  for (const [name, value] of [["viewBox", "0 0 24 24"], ["class", "icon"], ["aria-hidden", "true"]]) svg.setAttribute(name, value);
+  for (const [name, value] of [
+    ["viewBox", "0 0 24 24"],
+    ["class", "icon"],
+    ["aria-hidden", "true"],
+  ])
+    svg.setAttribute(name, value);
   return fill(svg, line);
 }
 
@@ -72,17 +77,34 @@ export function labelled(label, control, ...more) {
 export const card = (title, ...children) => h("section", "card stack", h("h2", {}, title), ...children);
 
 /** @param {string} title @param {...Child} actions */
-export const heading = (title, ...actions) => h("div", "row", h("h1", { class: "grow", tabindex: -1 }, title), ...actions);
+export const heading = (title, ...actions) =>
+  h("div", "row", h("h1", { class: "grow", tabindex: -1 }, title), ...actions);
 
 /** A table that scrolls by keyboard too. Its rows go in `body`. @param {string} label @param {string[]} columns */
 export function table(label, columns) {
   const body = h("tbody");
-  const head = h("thead", {}, h("tr", {}, columns.map((column) => h("th", { scope: "col" }, column))));
-  return { body, element: h("div", { class: "scroll", tabindex: 0, role: "group", "aria-label": label }, h("table", {}, head, body)) };
+  const head = h(
+    "thead",
+    {},
+    h(
+      "tr",
+      {},
+      columns.map((column) => h("th", { scope: "col" }, column)),
+    ),
+  );
+  return {
+    body,
+    element: h("div", { class: "scroll", tabindex: 0, role: "group", "aria-label": label }, h("table", {}, head, body)),
+  };
 }
 
 /** @param {Child[]} cells */
-export const tableRow = (cells) => h("tr", {}, cells.map((cell) => h("td", {}, cell)));
+export const tableRow = (cells) =>
+  h(
+    "tr",
+    {},
+    cells.map((cell) => h("td", {}, cell)),
+  );
 
 /** An element that listens only while it is in the page. */
 export class Component extends HTMLElement {

@@ -23,7 +23,8 @@ const ledBytes = ({ bits, whites, dimming }) => Number(dimming) + (3 + whites) *
 export function readLed(picture, index) {
   const { data, bits, whites, dimming } = picture;
   const start = index * ledBytes(picture) + Number(dimming);
-  const level = (/** @type {number} */ at) => (bits > 8 ? data.getUint16(start + 2 * at, true) : data.getUint8(start + at));
+  const level = (/** @type {number} */ at) =>
+    bits > 8 ? data.getUint16(start + 2 * at, true) : data.getUint8(start + at);
   return { levels: [0, 1, 2, 3, 4].slice(0, 3 + whites).map(level), dimming: dimming ? data.getUint8(start - 1) : 31 };
 }
 
@@ -35,7 +36,12 @@ function readPictures(buffer) {
     const name = new Uint8Array(buffer, at + 2, view.getUint16(at, true));
     at += 2 + name.length;
     const flags = view.getUint8(at + 5);
-    const shape = { count: view.getUint32(at, true), bits: view.getUint8(at + 4), whites: flags & 3, dimming: (flags & 4) > 0 };
+    const shape = {
+      count: view.getUint32(at, true),
+      bits: view.getUint8(at + 4),
+      whites: flags & 3,
+      dimming: (flags & 4) > 0,
+    };
     const data = new DataView(buffer, at + 6, shape.count * ledBytes(shape));
     feed.pictures.set(new TextDecoder().decode(name), { ...shape, data });
     at += 6 + data.byteLength;
@@ -48,7 +54,13 @@ export async function connect() {
     feed.dispatchEvent(new Event("status"));
     setTimeout(connect, RETRY_MS);
   };
-  if (!(await refreshSession().then(() => session.may_view, () => false))) return again();
+  if (
+    !(await refreshSession().then(
+      () => session.may_view,
+      () => false,
+    ))
+  )
+    return again();
   const socket = new WebSocket(new URL("api/v1/live", location.href).href.replace(/^http/, "ws"));
   const drop = () => {
     clearTimeout(watchdog);

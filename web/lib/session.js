@@ -19,7 +19,9 @@ let asking;
  * @param {boolean} [renew] Set a new password, where there is one already.
  */
 export function askPassword(renew = false) {
-  asking ??= refreshSession().then(() => showDialog(renew)).finally(() => (asking = undefined));
+  asking ??= refreshSession()
+    .then(() => showDialog(renew))
+    .finally(() => (asking = undefined));
   return asking;
 }
 
@@ -27,7 +29,12 @@ export function askPassword(renew = false) {
 function showDialog(renew) {
   const setting = renew || !session.password_set;
   const title = setting ? "Choose a password" : "Log in";
-  const code = h("input", { required: true, autocomplete: "one-time-code", autocapitalize: "characters", placeholder: "XXXX-XXXX" });
+  const code = h("input", {
+    required: true,
+    autocomplete: "one-time-code",
+    autocapitalize: "characters",
+    placeholder: "XXXX-XXXX",
+  });
   const current = h("input", { type: "password", required: true, autocomplete: "current-password" });
   const fresh = h("input", { type: "password", required: true, minlength: 8, autocomplete: "new-password" });
   const problem = h("p", { class: "problem", role: "alert" });
@@ -36,7 +43,8 @@ function showDialog(renew) {
   async function submit(event) {
     event.preventDefault();
     try {
-      if (setting) await request("PUT", "password", { password: fresh.value, current: current.value, code: code.value });
+      if (setting)
+        await request("PUT", "password", { password: fresh.value, current: current.value, code: code.value });
       else await request("POST", "session", { password: current.value });
       await refreshSession();
       dialog.close("done");
@@ -45,23 +53,42 @@ function showDialog(renew) {
     }
   }
 
-  const whereIsTheCode = h("small", {}, "It is in pixeld's log: its terminal, or ", h("code", {}, "journalctl -u pixeld"), ".");
+  const whereIsTheCode = h(
+    "small",
+    {},
+    "It is in pixeld's log: its terminal, or ",
+    h("code", {}, "journalctl -u pixeld"),
+    ".",
+  );
   /** @type {HTMLDialogElement} */
-  const dialog = h("dialog", { class: "card", "aria-label": title },
-    h("form", { class: "stack", onsubmit: submit },
+  const dialog = h(
+    "dialog",
+    { class: "card", "aria-label": title },
+    h(
+      "form",
+      { class: "stack", onsubmit: submit },
       h("h2", {}, title),
       !session.password_set && h("p", "dim", "Changes to this node will need it."),
       !session.password_set && !session.may_change && labelled("One-time code", code, whereIsTheCode),
       session.password_set && labelled(setting ? "Current password" : "Password", current),
       setting && labelled("New password", fresh, h("small", {}, "At least 8 characters.")),
       problem,
-      h("div", "row", h("button", "primary", setting ? "Set password" : "Log in"), button("Cancel", () => dialog.close()))));
+      h(
+        "div",
+        "row",
+        h("button", "primary", setting ? "Set password" : "Log in"),
+        button("Cancel", () => dialog.close()),
+      ),
+    ),
+  );
   document.body.append(dialog);
   dialog.showModal();
-  return new Promise((resolve) => dialog.addEventListener("close", () => {
-    dialog.remove();
-    resolve(dialog.returnValue === "done");
-  }));
+  return new Promise((resolve) =>
+    dialog.addEventListener("close", () => {
+      dialog.remove();
+      resolve(dialog.returnValue === "done");
+    }),
+  );
 }
 
 /** Makes a request, and if that needs a login, asks for one and makes it again. @type {typeof request} */

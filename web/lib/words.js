@@ -6,16 +6,26 @@
 export const PROTOCOLS = { sacn: "sACN", artnet: "Art-Net", ddp: "DDP" };
 
 /** @param {Protocol} protocol @param {number | null} universe */
-export const universeName = (protocol, universe) => (universe === null ? PROTOCOLS[protocol] : `${PROTOCOLS[protocol]} ${universe}`);
+export const universeName = (protocol, universe) =>
+  universe === null ? PROTOCOLS[protocol] : `${PROTOCOLS[protocol]} ${universe}`;
 
 /** @param {Extent} extent */
-export function describeExtent({ protocol, ddp_id: id, first_universe: first, first_channel: from, last_universe: last, last_channel: to }) {
-  if (first === last) return `${PROTOCOLS[protocol]}${first === null ? (id && id > 1 ? ` id ${id},` : "") : ` universe ${first},`} channels ${from}–${to}`;
+export function describeExtent({
+  protocol,
+  ddp_id: id,
+  first_universe: first,
+  first_channel: from,
+  last_universe: last,
+  last_channel: to,
+}) {
+  if (first === last)
+    return `${PROTOCOLS[protocol]}${first === null ? (id && id > 1 ? ` id ${id},` : "") : ` universe ${first},`} channels ${from}–${to}`;
   return `${PROTOCOLS[protocol]} universe ${first}, channel ${from} to universe ${last}, channel ${to}`;
 }
 
 /** @param {Unpatched} stray */
-export const describeStray = (stray) => describeExtent({ ...stray, first_universe: stray.universe, last_universe: stray.universe });
+export const describeStray = (stray) =>
+  describeExtent({ ...stray, first_universe: stray.universe, last_universe: stray.universe });
 
 /** @param {number} count @param {string} noun */
 export const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
@@ -27,4 +37,5 @@ export const clock = (seconds) => `${Math.floor(seconds / 60)}:${String(Math.flo
 export const titled = (key) => key.replaceAll("_", " ").replace(/^./, (first) => first.toUpperCase());
 
 /** @param {{amps: number, max_amps: number | null}} draw */
-export const describeAmps = ({ amps, max_amps: limit }) => `${amps.toFixed(amps < 10 ? 2 : 1)}${limit === null ? "" : ` of ${limit}`} A`;
+export const describeAmps = ({ amps, max_amps: limit }) =>
+  `${amps.toFixed(amps < 10 ? 2 : 1)}${limit === null ? "" : ` of ${limit}`} A`;

@@ -18,7 +18,15 @@ export class ChainCard extends Component {
     const leds = new LedCanvas(this.name);
     const [pill, what, why, cure, figures] = [h("span"), h("small"), h("p"), h("div", "row"), h("dl", "figures")];
     const props = h("div", "row");
-    const about = h("div", "about stack", h("div", {}, h("div", "row", h("h2", "grow", this.name), pill), what), props, why, cure, figures);
+    const about = h(
+      "div",
+      "about stack",
+      h("div", {}, h("div", "row", h("h2", "grow", this.name), pill), what),
+      props,
+      why,
+      cure,
+      figures,
+    );
     this.className = "card chain";
     fill(this, about, h("div", "picture stack", leds, this.#shapeControls(leds)));
     this.follow(feed, "status", () => {
@@ -26,15 +34,24 @@ export class ChainCard extends Component {
       if (!chain) return;
       const { label, tone } = verdict(chain);
       pill.className = `pill ${tone}`;
-      why.className = tone === "good" && !chain.explanation.startsWith("Dark") ? "dim" : `note ${tone === "good" ? "warn" : tone}`;
+      why.className =
+        tone === "good" && !chain.explanation.startsWith("Dark") ? "dim" : `note ${tone === "good" ? "warn" : tone}`;
       say(pill, label);
       say(what, `${counted(chain.leds, "LED")} · ${chain.chip} · ${chain.output}`);
       say(why, chain.explanation);
-      const values = [["In", `${Math.round(chain.frames_in_per_second)} fps`], ["Out", `${Math.round(chain.frames_out_per_second)} fps`],
-        ["Current", describeAmps(chain)]];
+      const values = [
+        ["In", `${Math.round(chain.frames_in_per_second)} fps`],
+        ["Out", `${Math.round(chain.frames_out_per_second)} fps`],
+        ["Current", describeAmps(chain)],
+      ];
       refill(figures, values, () => values.map(([name, value]) => h("div", {}, h("dt", {}, name), h("dd", {}, value))));
-      refill(cure, chain.problems.map((problem) => problem.remedies), () => remedyButtons(chain.problems));
-      const each = chain.segments.length > 1 ? chain.segments.map((segment) => ({ name: segment.name, ...verdict(segment) })) : [];
+      refill(
+        cure,
+        chain.problems.map((problem) => problem.remedies),
+        () => remedyButtons(chain.problems),
+      );
+      const each =
+        chain.segments.length > 1 ? chain.segments.map((segment) => ({ name: segment.name, ...verdict(segment) })) : [];
       refill(props, each, () => each.map((prop) => h("span", `pill ${prop.tone}`, `${prop.name}: ${prop.label}`)));
     });
   }

@@ -61,7 +61,11 @@ export class LedCanvas extends Component {
   /** @param {number} count @param {number} width */
   #fit(count, width) {
     const given = Math.min(this.#shape.columns, count);
-    if (given) return { columns: given, cell: Math.max(1, Math.min(LARGEST_CELL, width / given, (2 * TALLEST) / Math.ceil(count / given))) };
+    if (given)
+      return {
+        columns: given,
+        cell: Math.max(1, Math.min(LARGEST_CELL, width / given, (2 * TALLEST) / Math.ceil(count / given))),
+      };
     const cell = Math.max(2, Math.min(LARGEST_CELL - 4, Math.sqrt((width * TALLEST) / count) * 0.5));
     // Rows of ten are easy to count along.
     const columns = Math.min(count, Math.max(10, Math.round(width / cell / 10) * 10));
@@ -78,7 +82,12 @@ export class LedCanvas extends Component {
     this.#canvas.width = Math.round(columns * cell * devicePixelRatio);
     this.#canvas.height = Math.round(rows * cell * devicePixelRatio);
     pen.scale(cell * devicePixelRatio, cell * devicePixelRatio);
-    const dot = (/** @type {number} */ x, /** @type {number} */ y, /** @type {number} */ radius, /** @type {string} */ colour) => {
+    const dot = (
+      /** @type {number} */ x,
+      /** @type {number} */ y,
+      /** @type {number} */ radius,
+      /** @type {string} */ colour,
+    ) => {
       pen.fillStyle = colour;
       if (cell < 6) return pen.fillRect(x + 0.1, y + 0.1, 0.8, 0.8);
       pen.beginPath();
@@ -91,9 +100,17 @@ export class LedCanvas extends Component {
       if (index >= picture.count) continue;
       const { levels, dimming } = readLed(picture, index);
       const scale = (255 / (2 ** picture.bits - 1)) * (dimming / 31);
-      const rgb = levels.slice(0, 3).map((level) => Math.min(255, Math.round((level + Math.max(0, ...levels.slice(3))) * scale)));
+      const rgb = levels
+        .slice(0, 3)
+        .map((level) => Math.min(255, Math.round((level + Math.max(0, ...levels.slice(3))) * scale)));
       const bright = Math.max(...rgb) > 60;
-      if (cell >= 6) dot(x, y, bright ? 0.48 : 0.39, index === this.#pointed ? "#fff" : bright ? `rgb(${rgb.join(" ")} / 28%)` : "#2c3342");
+      if (cell >= 6)
+        dot(
+          x,
+          y,
+          bright ? 0.48 : 0.39,
+          index === this.#pointed ? "#fff" : bright ? `rgb(${rgb.join(" ")} / 28%)` : "#2c3342",
+        );
       dot(x, y, 0.34, cell < 6 && Math.max(...rgb) === 0 ? "#1a1f29" : `rgb(${rgb.join(" ")})`);
     }
     say(this.#reading, this.#describe(picture));

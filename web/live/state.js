@@ -33,7 +33,9 @@ const PROBLEMS = {
 /** A problem with its data says more than its state, unless something else keeps it from showing. @param {{state: string, problems: InputProblem[]}} doing */
 export function verdict({ state, problems: [problem] }) {
   const [label, tone] = STATES[state] ?? [state, ""];
-  return problem && !["fault", "test", "blackout"].includes(state) ? { label: PROBLEMS[problem.kind] ?? label, tone: "warn" } : { label, tone };
+  return problem && !["fault", "test", "blackout"].includes(state)
+    ? { label: PROBLEMS[problem.kind] ?? label, tone: "warn" }
+    : { label, tone };
 }
 
 /** @param {Remedy} remedy */

@@ -8,7 +8,11 @@ import { PROTOCOLS } from "../lib/words.js";
 const PAUSE_MS = 200;
 
 export class ChannelGrid extends Component {
-  #protocol = h("select", {}, Object.entries(PROTOCOLS).map(([value, title]) => h("option", { value }, title)));
+  #protocol = h(
+    "select",
+    {},
+    Object.entries(PROTOCOLS).map(([value, title]) => h("option", { value }, title)),
+  );
   #universe = h("input", { type: "number", min: 0, max: 63999, value: 1 });
   #source = h("select");
   #note = h("small");
@@ -17,16 +21,34 @@ export class ChannelGrid extends Component {
 
   connectedCallback() {
     const cells = this.#values.map((value, index) => h("li", {}, h("small", {}, index + 1), value));
-    const choice = h("div", { class: "fields", oninput: () => (this.#chosen = true) },
-      labelled("Protocol", this.#protocol), labelled("Universe", this.#universe), labelled("Source", this.#source));
-    fill(this, card("Channels", choice, this.#note, h("div", { class: "scroll", tabindex: 0, role: "group", "aria-label": "Channel levels" }, h("ol", "levels", cells))));
+    const choice = h(
+      "div",
+      { class: "fields", oninput: () => (this.#chosen = true) },
+      labelled("Protocol", this.#protocol),
+      labelled("Universe", this.#universe),
+      labelled("Source", this.#source),
+    );
+    fill(
+      this,
+      card(
+        "Channels",
+        choice,
+        this.#note,
+        h(
+          "div",
+          { class: "scroll", tabindex: 0, role: "group", "aria-label": "Channel levels" },
+          h("ol", "levels", cells),
+        ),
+      ),
+    );
     this.#poll();
   }
 
   async #poll() {
     while (this.isConnected) {
       const busy = feed.status?.universes.find((universe) => universe.sources.length) ?? feed.status?.unpatched[0];
-      if (busy && !this.#chosen) [this.#protocol.value, this.#universe.valueAsNumber, this.#chosen] = [busy.protocol, busy.universe ?? 0, true];
+      if (busy && !this.#chosen)
+        [this.#protocol.value, this.#universe.valueAsNumber, this.#chosen] = [busy.protocol, busy.universe ?? 0, true];
       this.#universe.disabled = this.#protocol.value === "ddp";
       const route = `universes/${this.#protocol.value}/${this.#universe.disabled ? 0 : this.#universe.valueAsNumber}`;
       if (feed.connected && !document.hidden) this.#show(await get(route).catch(() => []));
@@ -36,12 +58,24 @@ export class ChannelGrid extends Component {
 
   /** @param {{address: string, winning: boolean, levels: number[]}[]} sources */
   #show(sources) {
-    refill(this.#source, sources.map((source) => source.address), () =>
-      [h("option", { value: "" }, "Winning"), ...sources.map((source, index) => h("option", { value: index }, source.address))]);
+    refill(
+      this.#source,
+      sources.map((source) => source.address),
+      () => [
+        h("option", { value: "" }, "Winning"),
+        ...sources.map((source, index) => h("option", { value: index }, source.address)),
+      ],
+    );
     const winners = sources.filter((source) => source.winning);
     const shown = this.#source.value ? [sources[Number(this.#source.value)]] : winners.length ? winners : sources;
-    say(this.#note, sources.length === 0 ? "Nothing is arriving here. Multicast is heard only for patched universes."
-      : shown.length > 1 ? "The highest level of each channel among several sources." : "");
+    say(
+      this.#note,
+      sources.length === 0
+        ? "Nothing is arriving here. Multicast is heard only for patched universes."
+        : shown.length > 1
+          ? "The highest level of each channel among several sources."
+          : "",
+    );
     this.#values.forEach((value, index) => {
       const level = Math.max(0, ...shown.map((source) => source.levels[index]));
       say(value, String(level));

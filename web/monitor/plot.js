@@ -29,7 +29,12 @@ feed.addEventListener("status", () => {
   if (!before || !now || now.time <= before.time) return;
   const rise = (/** @type {keyof typeof now} */ key) => Math.max(0, now[key] - before[key]);
   const [seconds, frames] = [rise("time"), rise("frames")];
-  history.push({ packets: rise("packets") / seconds, frames: frames / seconds, drops: rise("drops") / seconds, latency: frames && (rise("latency") / frames) * 1e6 });
+  history.push({
+    packets: rise("packets") / seconds,
+    frames: frames / seconds,
+    drops: rise("drops") / seconds,
+    latency: frames && (rise("latency") / frames) * 1e6,
+  });
   history.splice(0, history.length - POINTS);
 });
 
@@ -44,7 +49,11 @@ export class TimePlot extends Component {
   }
 
   connectedCallback() {
-    const [value, peak, canvas] = [h("strong"), h("small"), h("canvas", { role: "img", "aria-label": `${this.label} over the last two minutes` })];
+    const [value, peak, canvas] = [
+      h("strong"),
+      h("small"),
+      h("canvas", { role: "img", "aria-label": `${this.label} over the last two minutes` }),
+    ];
     fill(this, h("small", {}, this.label), value, canvas, peak);
     this.follow(feed, "status", () => {
       const values = history.map((point) => point[this.series]);
@@ -52,10 +61,15 @@ export class TimePlot extends Component {
       say(value, `${Math.round(values.at(-1) ?? 0).toLocaleString("en")} ${this.unit}`);
       say(peak, `Peak ${Math.round(top).toLocaleString("en")} in ${Math.ceil(values.length / 2)} s`);
       if (!pen || values.length < 2) return;
-      const [width, height] = [(canvas.width = canvas.clientWidth * devicePixelRatio), (canvas.height = canvas.clientHeight * devicePixelRatio)];
+      const [width, height] = [
+        (canvas.width = canvas.clientWidth * devicePixelRatio),
+        (canvas.height = canvas.clientHeight * devicePixelRatio),
+      ];
       pen.strokeStyle = pen.fillStyle = getComputedStyle(canvas).color;
       pen.lineWidth = 1.5 * devicePixelRatio;
-      values.forEach((each, at) => pen.lineTo((at / (values.length - 1)) * width, height * (0.97 - (0.9 * each) / (top || 1))));
+      values.forEach((each, at) =>
+        pen.lineTo((at / (values.length - 1)) * width, height * (0.97 - (0.9 * each) / (top || 1))),
+      );
       pen.stroke();
       pen.lineTo(width, height);
       pen.lineTo(0, height);

@@ -9,9 +9,13 @@ import { draft } from "./draft.js";
 /** The start of the first universe, or the DDP channel, after every other chain. @param {Protocol} protocol @param {string} [except] */
 export function nextFree(protocol, except) {
   const others = draft.preview.chains.filter((chain) => chain.name !== except).flatMap((chain) => chain.addresses);
-  const ends = others.filter((extent) => extent.protocol === protocol).map((extent) => extent.last_universe ?? extent.last_channel);
+  const ends = others
+    .filter((extent) => extent.protocol === protocol)
+    .map((extent) => extent.last_universe ?? extent.last_channel);
   // A chain that was added a moment ago, or before logging in, has not been checked yet.
-  const starts = (draft.config?.chain ?? []).flatMap((/** @type {Settings} */ chain) => (chain.name !== except && chain[protocol]?.universe) ?? []);
+  const starts = (draft.config?.chain ?? []).flatMap(
+    (/** @type {Settings} */ chain) => (chain.name !== except && chain[protocol]?.universe) ?? [],
+  );
   const next = Math.max(protocol === "artnet" ? -1 : 0, ...ends, ...starts.filter(Number.isInteger)) + 1;
   return protocol === "ddp" ? { channel: next } : { universe: next };
 }

@@ -16,7 +16,18 @@ const PROTOCOL_KEYS = /** @type {Protocol[]} */ (Object.keys(PROTOCOLS));
 /** Settings that are in none of these go under "Other". @type {Record<string, string[]>} */
 const GROUPS = {
   Wiring: ["nulls", "end_nulls", "group", "zigzag", "reverse", "map"],
-  Colour: ["format", "order", "brightness", "gamma", "balance", "white", "white_kelvin", "dither", "interpolate", "extra_depth"],
+  Colour: [
+    "format",
+    "order",
+    "brightness",
+    "gamma",
+    "balance",
+    "white",
+    "white_kelvin",
+    "dither",
+    "interpolate",
+    "extra_depth",
+  ],
   "Segments and sequences": ["show_channel", "segment"],
   "Loss and dimmer": ["on_loss", "fade_time", "loss_colour", "loss_playlist", "dimmer"],
   Power: ["max_amps", "supply", "colour_ma", "sleep_after"],
@@ -43,20 +54,49 @@ export class ChainForm extends Component {
   connectedCallback() {
     const { target, path } = this.place;
     const [title, brief, flag] = [h("h2"), h("small"), h("span", "pill bad", "Problem")];
-    fill(this, fold(path, [title, flag, brief], () => this.#form(), "card"));
+    fill(
+      this,
+      fold(path, [title, flag, brief], () => this.#form(), "card"),
+    );
     this.follow(draft, "change", () => {
       const preview = draft.preview.chains.find((chain) => chain.name === target.name);
-      const starts = PROTOCOL_KEYS.filter((key) => target[key]).map((key) => universeName(key, target[key].universe ?? null));
+      const starts = PROTOCOL_KEYS.filter((key) => target[key]).map((key) =>
+        universeName(key, target[key].universe ?? null),
+      );
       say(title, target.name ?? "Unnamed");
-      say(brief, [`${target.segment ? counted(target.segment.length, "segment") : target.pixels ?? "?"} × ${target.chip}`, target.output, ...starts].join(" · "));
-      say(this.pins, draft.catalogue.outputs.find((output) => output.name === target.output)?.pins ?? "This board does not have it.");
+      say(
+        brief,
+        [
+          `${target.segment ? counted(target.segment.length, "segment") : (target.pixels ?? "?")} × ${target.chip}`,
+          target.output,
+          ...starts,
+        ].join(" · "),
+      );
+      say(
+        this.pins,
+        draft.catalogue.outputs.find((output) => output.name === target.output)?.pins ?? "This board does not have it.",
+      );
       flag.hidden = !preview?.fault && !draft.preview.problems.some((problem) => isWithin(problem.path, path));
-      refill(this.outcome, preview ?? null, () => preview && [
-        h("div", "note",
-          h("strong", {}, counted(preview.channels, "channel"), preview.top_frame_rate !== null && ` · up to ${Math.floor(preview.top_frame_rate)} fps`),
-          preview.addresses.slice(0, 12).map((extent) => h("p", {}, describeExtent(extent)))),
-        preview.fault && h("p", "note bad", `It would be dark because ${preview.fault.problem}: ${preview.fault.cure}.`),
-      ]);
+      refill(
+        this.outcome,
+        preview ?? null,
+        () =>
+          preview && [
+            h(
+              "div",
+              "note",
+              h(
+                "strong",
+                {},
+                counted(preview.channels, "channel"),
+                preview.top_frame_rate !== null && ` · up to ${Math.floor(preview.top_frame_rate)} fps`,
+              ),
+              preview.addresses.slice(0, 12).map((extent) => h("p", {}, describeExtent(extent))),
+            ),
+            preview.fault &&
+              h("p", "note bad", `It would be dark because ${preview.fault.problem}: ${preview.fault.cure}.`),
+          ],
+      );
     });
   }
 
@@ -65,19 +105,41 @@ export class ChainForm extends Component {
     /** @param {string[]} names @param {string} current @returns {[string, string][]} */
     const choices = (names, current) => [...new Set([...names, current])].map((name) => [name, name]);
     const custom = (draft.config?.chip ?? []).map((/** @type {Settings} */ chip) => chip.name);
-    const chip = field(place, "chip", { choices: choices([...draft.catalogue.chips.map(({ name }) => name), ...custom], place.target.chip), help: h("small") });
+    const chip = field(place, "chip", {
+      choices: choices([...draft.catalogue.chips.map(({ name }) => name), ...custom], place.target.chip),
+      help: h("small"),
+    });
     chip.addEventListener("change", () => draft.reshaped());
-    const outputs = choices(outputsFor(place.target.chip).map(({ name }) => name), place.target.output);
+    const outputs = choices(
+      outputsFor(place.target.chip).map(({ name }) => name),
+      place.target.output,
+    );
     const placed = [...BASICS, ...PROTOCOL_KEYS, ...Object.values(GROUPS).flat()];
     const groups = Object.entries({ ...GROUPS, Other: keysOf("Chain").filter((key) => !placed.includes(key)) });
-    return h("div", "stack",
-      h("div", "fields", field(place, "name", { help: h("small") }), chip, field(place, "output", { choices: outputs, help: this.pins }), field(place, "pixels")),
-      h("div", "addresses", PROTOCOL_KEYS.map((key) => field(place, key))),
+    return h(
+      "div",
+      "stack",
+      h(
+        "div",
+        "fields",
+        field(place, "name", { help: h("small") }),
+        chip,
+        field(place, "output", { choices: outputs, help: this.pins }),
+        field(place, "pixels"),
+      ),
+      h(
+        "div",
+        "addresses",
+        PROTOCOL_KEYS.map((key) => field(place, key)),
+      ),
       problemSlot(place.path),
       this.outcome,
-      groups.map(([title, keys]) => keys.length > 0 && fold(`${place.path} ${title}`, title, fields(place, keys), "more")),
+      groups.map(
+        ([title, keys]) => keys.length > 0 && fold(`${place.path} ${title}`, title, fields(place, keys), "more"),
+      ),
       h("div"),
-      this.#tools());
+      this.#tools(),
+    );
   }
 
   #tools() {
@@ -91,7 +153,8 @@ export class ChainForm extends Component {
       const output = await freeOutput(chains[index].chip);
       /** @type {Settings} */
       const twin = { ...structuredClone(chains[index]), name: freeName(chains[index].name ?? "chain", chains), output };
-      for (const key of PROTOCOL_KEYS.filter((each) => twin[each])) twin[key] = { ...twin[key], channel: undefined, ...nextFree(key) };
+      for (const key of PROTOCOL_KEYS.filter((each) => twin[each]))
+        twin[key] = { ...twin[key], channel: undefined, ...nextFree(key) };
       chains.splice(index + 1, 0, twin);
       unfoldOnly(index + 1);
       draft.reshaped();
@@ -101,11 +164,14 @@ export class ChainForm extends Component {
       unfolded.clear();
       draft.reshaped();
     };
-    return h("div", "row",
+    return h(
+      "div",
+      "row",
       button("Copy", copy),
       button("Up", () => move(index - 1), { disabled: index === 0, "data-setting": "up" }),
       button("Down", () => move(index + 1), { disabled: index === chains.length - 1, "data-setting": "down" }),
-      button("Delete", remove, "danger"));
+      button("Delete", remove, "danger"),
+    );
   }
 }
 

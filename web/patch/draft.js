@@ -11,7 +11,9 @@ const CHECK_DELAY_MS = 150;
 
 /** Key order means nothing. @param {unknown} value */
 const canonical = (value) =>
-  JSON.stringify(value, (_, inner) => (inner?.constructor === Object ? Object.fromEntries(Object.entries(inner).sort()) : inner));
+  JSON.stringify(value, (_, inner) =>
+    inner?.constructor === Object ? Object.fromEntries(Object.entries(inner).sort()) : inner,
+  );
 
 /** Sends `shape` when the forms must be built again, and `change` when only what is said about them must be. */
 class Draft extends EventTarget {
@@ -46,10 +48,16 @@ class Draft extends EventTarget {
   }
 
   async #load() {
-    const [document, chips, board, saved] = await Promise.all([get("openapi.json"), get("chips"), get("board"), request("GET", "config")]);
+    const [document, chips, board, saved] = await Promise.all([
+      get("openapi.json"),
+      get("chips"),
+      get("board"),
+      request("GET", "config"),
+    ]);
     this.catalogue = { ...this.catalogue, schemas: document.components.schemas, chips, outputs: board.outputs };
     const kept = recall("draft");
-    if (!Array.isArray(kept?.config?.chain) || canonical(kept.config) === canonical(saved.value)) return this.adopt(saved);
+    if (!Array.isArray(kept?.config?.chain) || canonical(kept.config) === canonical(saved.value))
+      return this.adopt(saved);
     [this.config, this.#base, this.stale] = [kept.config, kept.base, kept.base.tag !== saved.tag];
     this.reshaped();
   }
@@ -62,7 +70,8 @@ class Draft extends EventTarget {
 
   /** Follows saves made elsewhere. A status can be older than our own save, so the patch itself is asked. */
   async follow() {
-    if (!this.config || this.stale || this.#busy || !feed.connected || feed.status?.patch_tag === this.#base.tag) return;
+    if (!this.config || this.stale || this.#busy || !feed.connected || feed.status?.patch_tag === this.#base.tag)
+      return;
     const before = this.#base;
     const saved = await request("GET", "config");
     if (this.#busy || before !== this.#base || saved.tag === before.tag) return;
@@ -99,7 +108,8 @@ class Draft extends EventTarget {
       this.adopt(await change(method, route, body, tag));
     } catch (error) {
       if (error instanceof ApiError && error.status === 412) this.stale = true;
-      if (error instanceof ApiError && route === "config" && error.problems.length) this.preview = { ...this.preview, problems: error.problems };
+      if (error instanceof ApiError && route === "config" && error.problems.length)
+        this.preview = { ...this.preview, problems: error.problems };
       this.dispatchEvent(new Event("change"));
       throw error;
     } finally {

@@ -7,7 +7,8 @@ import { counted, titled } from "../lib/words.js";
 import { draft } from "./draft.js";
 
 /** @param {import("../lib/types.js").Problem} problem */
-const sentence = ({ message, cure }) => `${titled(message.slice(0, 1))}${message.slice(1)}: ${cure}.`.replaceAll("`", "");
+const sentence = ({ message, cure }) =>
+  `${titled(message.slice(0, 1))}${message.slice(1)}: ${cure}.`.replaceAll("`", "");
 
 /** @param {string} path @param {string} outer */
 export const isWithin = (path, outer) => path === outer || path.startsWith(`${outer}.`) || path.startsWith(`${outer}[`);
@@ -15,7 +16,12 @@ export const isWithin = (path, outer) => path === outer || path.startsWith(`${ou
 export class Editor extends Component {
   #form = h("div", "stack");
   #bar = h("div", { class: "save card row", role: "group", "aria-label": "Unsaved changes" });
-  #locked = h("div", "note row", h("span", "grow", "Log in to check and save changes."), button("Log in", () => askPassword()));
+  #locked = h(
+    "div",
+    "note row",
+    h("span", "grow", "Log in to check and save changes."),
+    button("Log in", () => askPassword()),
+  );
 
   /**
    * @param {HTMLElement} title
@@ -53,7 +59,9 @@ export class Editor extends Component {
       say(slot, texts.get(slot) ?? "");
       slot.classList.toggle("warn", problems.length === 0);
       if (slot.parentElement?.classList.contains("field")) {
-        slot.parentElement.querySelector("input, select")?.setAttribute("aria-invalid", String(problems.length > 0 && texts.has(slot)));
+        slot.parentElement
+          .querySelector("input, select")
+          ?.setAttribute("aria-invalid", String(problems.length > 0 && texts.has(slot)));
       }
     }
   }
@@ -61,8 +69,11 @@ export class Editor extends Component {
   #showBar() {
     const { problems } = draft.preview;
     const save = (/** @type {boolean} */ overwrite) => draft.save(overwrite).then(() => toast("Saved and applied."));
-    const text = draft.stale ? "Someone else has saved since you began."
-      : problems.length ? `${counted(problems.length, "problem")}. ${sentence(problems[0])}` : "Unsaved changes";
+    const text = draft.stale
+      ? "Someone else has saved since you began."
+      : problems.length
+        ? `${counted(problems.length, "problem")}. ${sentence(problems[0])}`
+        : "Unsaved changes";
     this.#bar.hidden = !draft.dirty;
     refill(this.#bar, draft.stale, () => [
       h("span", { class: "grow", role: "status" }),

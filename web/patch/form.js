@@ -70,8 +70,11 @@ function control(place, key, schema, choices) {
     const optional = !choices && (value === undefined || !("default" in schema));
     const all = [...(optional ? [["", "default"]] : []), ...options];
     /** @type {HTMLSelectElement} */
-    const select = h("select", { onchange: () => store(place, key, select.value || undefined) },
-      all.map(([word, label]) => h("option", { value: word, selected: word === (value ?? "") }, label)));
+    const select = h(
+      "select",
+      { onchange: () => store(place, key, select.value || undefined) },
+      all.map(([word, label]) => h("option", { value: word, selected: word === (value ?? "") }, label)),
+    );
     return select;
   }
   const item = schema.type === "array" ? resolve(schema.items) : undefined;
@@ -83,7 +86,11 @@ function control(place, key, schema, choices) {
     spellcheck: "false",
     oninput: () => {
       const text = input.value.trim();
-      const list = () => text.split(/[\s,]+/).filter(Boolean).map((word) => parse(item ?? {}, word));
+      const list = () =>
+        text
+          .split(/[\s,]+/)
+          .filter(Boolean)
+          .map((word) => parse(item ?? {}, word));
       store(place, key, text === "" ? undefined : item ? list() : parse(schema, text));
     },
   });
@@ -94,7 +101,10 @@ function control(place, key, schema, choices) {
 function namedChoices(place, key) {
   const table = { autoplay: "playlist", loss_playlist: "playlist", playlist: "playlist", supply: "supply" }[key];
   if (!table || place.kind === "Config") return undefined;
-  const names = [...(draft.config?.[table] ?? []).map((/** @type {Settings} */ each) => each.name), place.target[key]].filter(Boolean);
+  const names = [
+    ...(draft.config?.[table] ?? []).map((/** @type {Settings} */ each) => each.name),
+    place.target[key],
+  ].filter(Boolean);
   return [["", "none"], ...[...new Set(names)].map((name) => /** @type {[string, string]} */ ([name, name]))];
 }
 
@@ -105,11 +115,19 @@ function sequenceList(place) {
   const entries = [...list, ""].map((current, index) => {
     const names = [...new Set([...draft.catalogue.sequences, current])].filter(Boolean);
     const choose = (/** @type {Event} */ { target }) => {
-      store(place, "sequences", list.toSpliced(index, 1, /** @type {HTMLSelectElement} */ (target).value).filter(Boolean));
+      store(
+        place,
+        "sequences",
+        list.toSpliced(index, 1, /** @type {HTMLSelectElement} */ (target).value).filter(Boolean),
+      );
       draft.reshaped();
     };
-    return h("select", { "aria-label": `Sequence ${index + 1}`, "data-setting": `${place.path}.sequences[${index}]`, onchange: choose },
-      h("option", { value: "" }, current ? "Remove" : "Add a sequence…"), names.map((name) => h("option", { value: name, selected: name === current }, name)));
+    return h(
+      "select",
+      { "aria-label": `Sequence ${index + 1}`, "data-setting": `${place.path}.sequences[${index}]`, onchange: choose },
+      h("option", { value: "" }, current ? "Remove" : "Add a sequence…"),
+      names.map((name) => h("option", { value: name, selected: name === current }, name)),
+    );
   });
   return h("div", "field wide", entries, problemSlot(`${place.path}.sequences`));
 }
@@ -125,18 +143,30 @@ export function field(place, key, { choices = namedChoices(place, key), help } =
   const [label, path] = [LABELS[key] ?? titled(key), pathOf(place, key)];
   if (key === "sequences") return sequenceList(place);
   if (schema.type === "object") return optionalTable(place, key, schema.kind);
-  if (schema.type === "array" && resolve(schema.items).type === "object") return tableList(place, key, resolve(schema.items).kind, schema.description);
+  if (schema.type === "array" && resolve(schema.items).type === "object")
+    return tableList(place, key, resolve(schema.items).kind, schema.description);
   const [hint, slot] = [help ?? h("small", {}, schema.description?.replaceAll("`", "")), problemSlot(path)];
   hint.id ||= newId();
-  const box = h("input", { type: "checkbox", checked: (place.target[key] ?? key === "repeat") === true, onchange: () => store(place, key, box.checked) });
+  const box = h("input", {
+    type: "checkbox",
+    checked: (place.target[key] ?? key === "repeat") === true,
+    onchange: () => store(place, key, box.checked),
+  });
   const input = schema.type === "boolean" ? box : control(place, key, schema, choices);
   input.setAttribute("aria-describedby", `${slot.id} ${hint.id}`);
   input.dataset.setting = path;
-  return input === box ? h("div", "field", h("label", "check", box, label), slot, hint) : labelled(label, input, slot, hint);
+  return input === box
+    ? h("div", "field", h("label", "check", box, label), slot, hint)
+    : labelled(label, input, slot, hint);
 }
 
 /** @param {Place} place @param {string[]} [keys] */
-export const fields = (place, keys = keysOf(place.kind)) => h("div", "fields", keys.map((key) => field(place, key)));
+export const fields = (place, keys = keysOf(place.kind)) =>
+  h(
+    "div",
+    "fields",
+    keys.map((key) => field(place, key)),
+  );
 
 /** Set by the view: the first values of a table that is switched on or added, and more controls for it. */
 export const extras = {
@@ -155,10 +185,13 @@ function optionalTable(place, key, kind) {
   };
   const box = h("input", { type: "checkbox", checked: Boolean(target), onchange: toggle, "data-setting": path });
   const [first, rest] = key in PROTOCOLS ? [keysOf(kind).slice(0, 2), keysOf(kind).slice(2)] : [keysOf(kind), []];
-  return h("fieldset", { class: key in PROTOCOLS ? "stack" : "stack wide", "aria-label": label },
+  return h(
+    "fieldset",
+    { class: key in PROTOCOLS ? "stack" : "stack wide", "aria-label": label },
     h("label", "check", box, label),
     target && [fields({ kind, target, path }, first), problemSlot(path), extras.tools(key, place)],
-    target && rest.length > 0 && fold(`${path}.more`, "Universe options", fields({ kind, target, path }, rest)));
+    target && rest.length > 0 && fold(`${path}.more`, "Universe options", fields({ kind, target, path }, rest)),
+  );
 }
 
 /** A list of tables, such as segments. @param {Place} place @param {string} key @param {string} kind @param {string} [about] */
@@ -172,16 +205,39 @@ function tableList(place, key, kind, about) {
   const noun = key.replaceAll("_", " ");
   const entries = list.map((target, index) => {
     const path = `${pathOf(place, key)}[${index}]`;
-    const up = button("Move up", () => set(list.toSpliced(index - 1, 2, target, list[index - 1])), { disabled: index === 0 });
-    const tools = h("div", "row", up, button(`Remove ${noun}`, () => set(list.toSpliced(index, 1)), "danger"));
-    return h("fieldset", {}, fold(path, target.name ?? (target.from ? `${target.playlist}, ${target.from} to ${target.to}` : `${titled(key)} ${index + 1}`), () => h("div", "stack", fields({ kind, target, path }), tools)), problemSlot(path));
+    const up = button("Move up", () => set(list.toSpliced(index - 1, 2, target, list[index - 1])), {
+      disabled: index === 0,
+    });
+    const tools = h(
+      "div",
+      "row",
+      up,
+      button(`Remove ${noun}`, () => set(list.toSpliced(index, 1)), "danger"),
+    );
+    return h(
+      "fieldset",
+      {},
+      fold(
+        path,
+        target.name ??
+          (target.from ? `${target.playlist}, ${target.from} to ${target.to}` : `${titled(key)} ${index + 1}`),
+        () => h("div", "stack", fields({ kind, target, path }), tools),
+      ),
+      problemSlot(path),
+    );
   });
   const add = () => {
     unfolded.add(`${pathOf(place, key)}[${list.length}]`);
     set([...list, extras.start(key, place)]);
   };
-  return h("div", "stack wide", h("small", {}, about?.replaceAll("`", "")), entries, problemSlot(pathOf(place, key)),
-    h("div", "row", button(`Add ${noun}`, add, { "data-setting": pathOf(place, key) })));
+  return h(
+    "div",
+    "stack wide",
+    h("small", {}, about?.replaceAll("`", "")),
+    entries,
+    problemSlot(pathOf(place, key)),
+    h("div", "row", button(`Add ${noun}`, add, { "data-setting": pathOf(place, key) })),
+  );
 }
 
 /** The folds that are open, so that they stay so when the form is built again. @type {Set<string>} */
@@ -194,7 +250,8 @@ export const unfolded = new Set();
  */
 export function fold(id, summary, content, className = "") {
   const details = h("details", { class: className, open: unfolded.has(id) }, h("summary", {}, summary));
-  const build = () => details.children.length === 1 && details.append(content instanceof HTMLElement ? content : content());
+  const build = () =>
+    details.children.length === 1 && details.append(content instanceof HTMLElement ? content : content());
   details.addEventListener("toggle", () => {
     unfolded[details.open ? "add" : "delete"](id);
     if (details.open && build() !== false) draft.dispatchEvent(new Event("change"));

@@ -20,24 +20,36 @@ function block(text, [first, last], [lowest, highest], attributes) {
 function bar(runs) {
   const { protocol, first_universe: universe } = runs[0];
   /** @type {[number, number]} */
-  const scale = universe === null ? [runs[0].first_channel, Math.max(...runs.map((run) => run.last_channel))] : [1, 512];
-  const blocks = runs.map((run) => block(run.name, [run.first_channel, run.last_channel], scale, { class: "run", "--hue": run.hue }));
+  const scale =
+    universe === null ? [runs[0].first_channel, Math.max(...runs.map((run) => run.last_channel))] : [1, 512];
+  const blocks = runs.map((run) =>
+    block(run.name, [run.first_channel, run.last_channel], scale, { class: "run", "--hue": run.hue }),
+  );
   let reach = 0;
   for (const run of runs) {
-    if (run.first_channel <= reach) blocks.push(block("overlap", [run.first_channel, Math.min(reach, run.last_channel)], scale, { class: "run overlap" }));
+    if (run.first_channel <= reach)
+      blocks.push(
+        block("overlap", [run.first_channel, Math.min(reach, run.last_channel)], scale, { class: "run overlap" }),
+      );
     reach = Math.max(reach, run.last_channel);
   }
-  return [h("span", "dim", universe === null ? `DDP ${scale.join("–")}` : universeName(protocol, universe)), h("div", "track", blocks)];
+  return [
+    h("span", "dim", universe === null ? `DDP ${scale.join("–")}` : universeName(protocol, universe)),
+    h("div", "track", blocks),
+  ];
 }
 
 /** @param {Run[]} runs */
 function bars(runs) {
   return Object.keys(PROTOCOLS).flatMap((protocol) => {
     const own = runs.filter((run) => run.protocol === protocol).sort((a, b) => a.first_channel - b.first_channel);
-    const numbers = [...new Set(own.map((run) => run.first_universe))].sort((a, b) => Number(a) - Number(b)).slice(0, MOST_BARS);
+    const numbers = [...new Set(own.map((run) => run.first_universe))]
+      .sort((a, b) => Number(a) - Number(b))
+      .slice(0, MOST_BARS);
     return numbers.flatMap((number, index) => {
       const [from, to] = [Number(numbers[index - 1]) + 1, Number(number) - 1];
-      const gap = from <= to ? [h("span", "dim", from === to ? `${from}` : `${from}–${to}`), h("div", "track", "free")] : [];
+      const gap =
+        from <= to ? [h("span", "dim", from === to ? `${from}` : `${from}–${to}`), h("div", "track", "free")] : [];
       return [...gap, ...bar(own.filter((run) => run.first_universe === number))];
     });
   });
@@ -47,9 +59,16 @@ export class UniverseMap extends Component {
   connectedCallback() {
     this.follow(draft, "change", () => {
       if (draft.preview.problems.length) return;
-      const runs = draft.preview.chains.flatMap((chain, index) => chain.runs.map((run) => ({ ...run, name: chain.name, hue: 60 + ((150 + index * 83) % 260) })));
+      const runs = draft.preview.chains.flatMap((chain, index) =>
+        chain.runs.map((run) => ({ ...run, name: chain.name, hue: 60 + ((150 + index * 83) % 260) })),
+      );
       this.hidden = runs.length === 0;
-      refill(this, runs, () => card("Universes", h("div", { class: "map scroll", tabindex: 0, role: "group", "aria-label": "Map of universes" }, bars(runs))));
+      refill(this, runs, () =>
+        card(
+          "Universes",
+          h("div", { class: "map scroll", tabindex: 0, role: "group", "aria-label": "Map of universes" }, bars(runs)),
+        ),
+      );
     });
   }
 }

@@ -16,16 +16,34 @@ export class DoctorCard extends Component {
     /** @type {{name: string, outputs: Connector[], problems: Fault[], config_txt: string[], cmdline_txt: string[]}} */
     const found = await get("board");
     const outputs = table("Outputs", ["Output", "Pins", "Carries", "Needs"]);
-    fill(outputs.body, found.outputs.map(({ name, pins, signals, needs }) => tableRow([name, pins, signals.map(titled).join(", "), needs.join("; ") || "Nothing"])));
+    fill(
+      outputs.body,
+      found.outputs.map(({ name, pins, signals, needs }) =>
+        tableRow([name, pins, signals.map(titled).join(", "), needs.join("; ") || "Nothing"]),
+      ),
+    );
     /** @param {string} where @param {string} text */
-    const addition = (where, text) => text !== "" && h("div", {}, h("p", {}, `Add to ${where}, and reboot:`), h("pre", {}, text));
-    fill(this, card("Doctor",
-      h("div", "row", h("p", "grow", found.name), button("Check again", () => this.#examine())),
-      found.problems.length === 0 && h("p", "note good", "No problem found for this patch."),
-      found.problems.map(({ problem, cure }) => h("p", "note bad", h("strong", {}, `${problem}. `), `${cure[0].toUpperCase()}${cure.slice(1)}.`)),
-      addition("/boot/firmware/config.txt", found.config_txt.join("\n")),
-      addition("the one line of /boot/firmware/cmdline.txt", found.cmdline_txt.join(" ")),
-      h("details", {}, h("summary", {}, "This board's outputs"), outputs.element)));
+    const addition = (where, text) =>
+      text !== "" && h("div", {}, h("p", {}, `Add to ${where}, and reboot:`), h("pre", {}, text));
+    fill(
+      this,
+      card(
+        "Doctor",
+        h(
+          "div",
+          "row",
+          h("p", "grow", found.name),
+          button("Check again", () => this.#examine()),
+        ),
+        found.problems.length === 0 && h("p", "note good", "No problem found for this patch."),
+        found.problems.map(({ problem, cure }) =>
+          h("p", "note bad", h("strong", {}, `${problem}. `), `${cure[0].toUpperCase()}${cure.slice(1)}.`),
+        ),
+        addition("/boot/firmware/config.txt", found.config_txt.join("\n")),
+        addition("the one line of /boot/firmware/cmdline.txt", found.cmdline_txt.join(" ")),
+        h("details", {}, h("summary", {}, "This board's outputs"), outputs.element),
+      ),
+    );
   }
 }
 

@@ -18,8 +18,14 @@ function send(file, progress) {
     request.open("PUT", `api/v1/sequences/${encodeURIComponent(file.name)}`);
     request.responseType = "json";
     request.upload.onprogress = ({ loaded }) => (progress.value = loaded / (file.size || 1));
-    request.onload = () => (request.status < 300 ? resolve(undefined) : reject(new ApiError(request.status, request.response ?? UNREACHABLE)));
-    request.onerror = () => reject(new ApiError(0, { error: "the upload broke off: the node is out of reach or of space, or the file is past its limit" }));
+    request.onload = () =>
+      request.status < 300 ? resolve(undefined) : reject(new ApiError(request.status, request.response ?? UNREACHABLE));
+    request.onerror = () =>
+      reject(
+        new ApiError(0, {
+          error: "the upload broke off: the node is out of reach or of space, or the file is past its limit",
+        }),
+      );
     request.send(file);
   });
 }
@@ -29,7 +35,19 @@ export class LibraryCard extends Component {
   #uploading = h("div", "stack");
 
   connectedCallback() {
-    fill(this, card("Sequences", this.#list, this.#uploading, h("div", "row", fileButton("Upload…", ".fseq", (files) => this.#upload(files), true))));
+    fill(
+      this,
+      card(
+        "Sequences",
+        this.#list,
+        this.#uploading,
+        h(
+          "div",
+          "row",
+          fileButton("Upload…", ".fseq", (files) => this.#upload(files), true),
+        ),
+      ),
+    );
     /** @type {boolean | undefined} */
     let recording;
     this.follow(feed, "status", () => {
@@ -42,12 +60,28 @@ export class LibraryCard extends Component {
     const sequences = await get("sequences");
     draft.catalogue.sequences = sequences.map(({ name }) => name);
     draft.dispatchEvent(new Event("sequences"));
-    const remove = (/** @type {string} */ name) => confirm(`Delete ${name}?`) && change("DELETE", `sequences/${encodeURIComponent(name)}`).then(() => this.#load());
-    const row = (/** @type {Sequence} */ { name, bytes, seconds, channels, error }) => h("div", "row",
-      h("div", "grow", h("p", {}, name), h("small", error ? "problem" : "", error ?? `${clock(seconds)} · ${counted(channels, "channel")} · ${(bytes / 1e6).toFixed(1)} MB`)),
-      button("Play", () => play({ sequence: name }), { "aria-label": `Play ${name}`, disabled: error !== null }),
-      button("Delete", () => remove(name), { class: "danger", "aria-label": `Delete ${name}` }));
-    refill(this.#list, sequences, () => (sequences.length ? sequences.map(row) : h("p", "dim", "None yet. Upload the .fseq files that xLights renders.")));
+    const remove = (/** @type {string} */ name) =>
+      confirm(`Delete ${name}?`) && change("DELETE", `sequences/${encodeURIComponent(name)}`).then(() => this.#load());
+    const row = (/** @type {Sequence} */ { name, bytes, seconds, channels, error }) =>
+      h(
+        "div",
+        "row",
+        h(
+          "div",
+          "grow",
+          h("p", {}, name),
+          h(
+            "small",
+            error ? "problem" : "",
+            error ?? `${clock(seconds)} · ${counted(channels, "channel")} · ${(bytes / 1e6).toFixed(1)} MB`,
+          ),
+        ),
+        button("Play", () => play({ sequence: name }), { "aria-label": `Play ${name}`, disabled: error !== null }),
+        button("Delete", () => remove(name), { class: "danger", "aria-label": `Delete ${name}` }),
+      );
+    refill(this.#list, sequences, () =>
+      sequences.length ? sequences.map(row) : h("p", "dim", "None yet. Upload the .fseq files that xLights renders."),
+    );
   }
 
   /** @param {File[]} files */

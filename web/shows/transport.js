@@ -18,17 +18,43 @@ export class Transport extends Component {
     let dragging = false;
     const seek = () => play({ position_seconds: position.valueAsNumber }).finally(() => (dragging = false));
     /** @type {HTMLInputElement} */
-    const position = h("input", { type: "range", step: "any", "aria-label": "Position", oninput: () => (dragging = true), onchange: () => attempt(seek) });
+    const position = h("input", {
+      type: "range",
+      step: "any",
+      "aria-label": "Position",
+      oninput: () => (dragging = true),
+      onchange: () => attempt(seek),
+    });
     const pause = button("Pause", () => play({ paused: !feed.status?.playback?.paused }));
     const loop = button("Loop", () => play({ repeat: !feed.status?.playback?.repeat }));
-    const controls = h("div", "stack", position, h("div", "row", pause, button("Stop", () => change("DELETE", "playback")), loop));
+    const controls = h(
+      "div",
+      "stack",
+      position,
+      h(
+        "div",
+        "row",
+        pause,
+        button("Stop", () => change("DELETE", "playback")),
+        loop,
+      ),
+    );
     fill(this, card("Playing", h("div", {}, h("p", {}, title), detail), controls));
     this.follow(feed, "status", () => {
       const playback = feed.status?.playback;
       controls.hidden = !playback;
       say(title, playback?.sequence ?? "Nothing");
       if (!playback) return say(detail, "Live data always overrides playback. Audio is the show player's job.");
-      say(detail, [`${clock(playback.position_seconds)} of ${clock(playback.seconds)}`, playback.playlist, ORIGINS[playback.origin]].filter(Boolean).join(" · "));
+      say(
+        detail,
+        [
+          `${clock(playback.position_seconds)} of ${clock(playback.seconds)}`,
+          playback.playlist,
+          ORIGINS[playback.origin],
+        ]
+          .filter(Boolean)
+          .join(" · "),
+      );
       say(pause, playback.paused ? "Resume" : "Pause");
       loop.ariaPressed = String(playback.repeat);
       position.max = String(playback.seconds);
@@ -39,15 +65,37 @@ export class Transport extends Component {
 
 export class RecorderCard extends Component {
   connectedCallback() {
-    const [name, step, progress] = [h("input", { value: "recording" }), h("input", { type: "number", min: 5, max: 255, value: 25 }), h("p", "grow")];
-    const start = () => change("PUT", "recording", { name: name.value.trim().replace(/(\.fseq)?$/i, ".fseq"), step_ms: step.valueAsNumber });
-    const idle = h("div", "stack", h("div", "fields", labelled("Name", name), labelled("Frame time (ms)", step)), h("div", "row", button("Record", start)));
-    const busy = h("div", "row", progress, button("Stop and save", () => change("DELETE", "recording").then(() => toast("Saved.")), "danger"));
+    const [name, step, progress] = [
+      h("input", { value: "recording" }),
+      h("input", { type: "number", min: 5, max: 255, value: 25 }),
+      h("p", "grow"),
+    ];
+    const start = () =>
+      change("PUT", "recording", {
+        name: name.value.trim().replace(/(\.fseq)?$/i, ".fseq"),
+        step_ms: step.valueAsNumber,
+      });
+    const idle = h(
+      "div",
+      "stack",
+      h("div", "fields", labelled("Name", name), labelled("Frame time (ms)", step)),
+      h("div", "row", button("Record", start)),
+    );
+    const busy = h(
+      "div",
+      "row",
+      progress,
+      button("Stop and save", () => change("DELETE", "recording").then(() => toast("Saved.")), "danger"),
+    );
     fill(this, card("Record live input", idle, busy));
     this.follow(feed, "status", () => {
       const recording = feed.status?.recording;
       [idle.hidden, busy.hidden] = [Boolean(recording), !recording];
-      if (recording) say(progress, `Recording ${recording.name} · ${recording.seconds ? clock(recording.seconds) : "waiting for data"}`);
+      if (recording)
+        say(
+          progress,
+          `Recording ${recording.name} · ${recording.seconds ? clock(recording.seconds) : "waiting for data"}`,
+        );
     });
   }
 }

@@ -11,12 +11,26 @@ import { RecorderCard, Transport, play } from "./transport.js";
 
 export class ShowsView extends Editor {
   connectedCallback() {
-    const top = h("div", "stack", heading("Shows"), h("div", "columns", new Transport(), new RecorderCard()), new LibraryCard(), importCard());
+    const top = h(
+      "div",
+      "stack",
+      heading("Shows"),
+      h("div", "columns", new Transport(), new RecorderCard()),
+      new LibraryCard(),
+      importCard(),
+    );
     this.edit(top, (config) => {
       const whole = { kind: "Config", target: config, path: "" };
-      const buttons = (config.playlist ?? []).map((/** @type {Settings} */ list) => button(`Play ${list.name}`, () => play({ playlist: list.name })));
+      const buttons = (config.playlist ?? []).map((/** @type {Settings} */ list) =>
+        button(`Play ${list.name}`, () => play({ playlist: list.name })),
+      );
       return [
-        h("div", "columns", card("Playlists", h("div", "row", buttons), fields(whole, ["playlist"])), card("Schedule", fields(whole, ["schedule"]))),
+        h(
+          "div",
+          "columns",
+          card("Playlists", h("div", "row", buttons), fields(whole, ["playlist"])),
+          card("Schedule", fields(whole, ["schedule"])),
+        ),
         card("Start-up and MultiSync", fields({ kind: "Show", target: config.show, path: "show" })),
       ];
     });
