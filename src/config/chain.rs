@@ -109,6 +109,8 @@ chain_and_segment! {
         group: u32,
         /// LEDs in each row of a serpentine: every second row runs backwards.
         zigzag: u32,
+        /// LEDs in each row, to draw it as a matrix. It does not change the light. Default: `zigzag`.
+        width: u32,
         /// Put the first pixel at the far end.
         reverse: bool,
         /// For odd shapes: for each LED in wire order, the pixel that it shows, from 1, or 0 for none.

@@ -21,6 +21,10 @@ pub struct Document {
 }
 
 impl Document {
+    pub fn is_built_in(&self) -> bool {
+        self.text == super::BUILT_IN
+    }
+
     pub fn load(path: &Path) -> Result<Self, Diagnosis> {
         let file = path.display().to_string();
         match text::read_at_most(path, MAX_FILE_BYTES) {

@@ -20,6 +20,11 @@ impl Mapping {
         self.current.idle * self.leds as f64
     }
 
+    /// With every colour of these LEDs at full, before any brightness or limit.
+    pub fn full_milliamps(&self, leds: usize) -> f64 {
+        leds as f64 * (self.current.idle + self.current.full.iter().sum::<f64>())
+    }
+
     /// What the chain draws while it shows these words.
     pub fn milliamps(&self, words: &[u8]) -> f64 {
         let each = self.read(words).map(|led| {

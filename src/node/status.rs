@@ -25,6 +25,8 @@ pub struct Status {
     pub board: String,
     /// The ETag of the running patch.
     pub patch_tag: String,
+    /// True while there is no patch file, and the built-in chains stand in for one.
+    pub first_run: bool,
     pub uptime_seconds: f64,
     /// False while an output is down.
     pub ready: bool,
@@ -116,6 +118,7 @@ impl Node {
             version: env!("CARGO_PKG_VERSION"),
             board: running.plan.board.name.clone(),
             patch_tag: running.tag.clone(),
+            first_run: running.document.is_built_in() && !self.path.exists(),
             uptime_seconds: Nanos::now().seconds(),
             ready: running.chains.iter().all(|chain| chain.is_up()) && ailments.is_empty(),
             warnings: self.warnings(&running, ailments),

@@ -18,6 +18,8 @@ pub struct Connector {
     pub pins: String,
     /// Data, then any clock.
     pub gpios: Vec<u8>,
+    /// The places of those on the 40-pin header.
+    pub header_pins: Vec<u8>,
     /// What it can carry.
     pub signals: Vec<SignalKind>,
     /// What it needs before it can be used, if anything.
@@ -119,7 +121,8 @@ fn describe(name: OutputName, board: &Board) -> Option<Connector> {
         _ if gpios.is_empty() => "data on MOSI, clock on SCLK".into(),
         _ => each.collect::<Vec<_>>().join(", "),
     };
-    Some(Connector { name, pins, gpios, signals, needs: needs.iter().map(ToString::to_string).collect() })
+    let header_pins = gpios.iter().map(|&gpio| HEADER_PIN[usize::from(gpio)]).collect();
+    Some(Connector { name, pins, gpios, header_pins, signals, needs: needs.iter().map(ToString::to_string).collect() })
 }
 
 /// What would stand in the way of the smallest chain on it.

@@ -64,6 +64,12 @@ export function icon(path) {
   return fill(svg, line);
 }
 
+/** The node's sentences mark what is to be typed with backticks. @param {string} text @returns {Child[]} */
+export const prose = (text) => text.split("`").map((part, index) => (index % 2 ? h("code", {}, part) : part));
+
+/** @param {Element} element @param {string} text */
+export const sayProse = (element, text) => refill(element, text, () => prose(text));
+
 let lastId = 0;
 export const newId = () => `id${++lastId}`;
 

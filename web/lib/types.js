@@ -11,7 +11,7 @@
  * @typedef {{path: string, message: string, cure: string}} Problem
  * @typedef {{name: string, channels: number, addresses: Extent[], runs: Extent[], top_frame_rate: number | null, fault: Fault | null}} ChainPreview
  * @typedef {{problems: Problem[], warnings: Problem[], chains: ChainPreview[]}} Preview
- * @typedef {{name: string, pins: string, signals: string[], needs: string[]}} Connector
+ * @typedef {{name: string, pins: string, gpios: number[], header_pins: number[], signals: string[], needs: string[]}} Connector
  * @typedef {{name: string, order: string, bits: number, format: string, signal: string, second_hand: boolean}} Chip
  * @typedef {{password_set: boolean, may_view: boolean, may_change: boolean}} Session
  * @typedef {{pattern: string, colour?: string, pixel?: number, chains: string[], segments?: string[], seconds?: number}} Test
@@ -45,6 +45,7 @@
  * @property {string} version
  * @property {string} board
  * @property {string} patch_tag
+ * @property {boolean} first_run
  * @property {number} uptime_seconds
  * @property {string[]} warnings
  * @property {Test | null} test

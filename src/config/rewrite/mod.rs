@@ -9,7 +9,7 @@ use serde_json::{Map, Value};
 use toml_edit::{ArrayOfTables, DocumentMut, InlineTable, Item, Table, TableLike};
 
 use self::comments::{Comments, Position, TOP, raw};
-use super::{Config, Diagnosis, Document, MAX_FILE_BYTES, Problem, check, pasted, typed};
+use super::{BUILT_IN, Config, Diagnosis, Document, MAX_FILE_BYTES, Problem, check, pasted, typed};
 
 type Object = Map<String, Value>;
 
@@ -21,7 +21,10 @@ impl Document {
 
     pub fn changed_to(&self, config: &Config) -> Result<Self, Diagnosis> {
         let unwritable = || refusal("this change cannot be written into the file as it is laid out", "make it by hand");
-        let old = pasted::mend(&self.text).parse().map_err(|_| unwritable())?;
+        // What the built-in patch says of itself is not true of one that grows out of it.
+        let preface = BUILT_IN.split_once("version").map_or("", |(preface, _)| preface);
+        let old =
+            pasted::mend(self.text.strip_prefix(preface).unwrap_or(&self.text)).parse().map_err(|_| unwritable())?;
         let document = Self::written(&rewrite(old, &self.checked.config, config))?;
         let read_back = &document.checked.config;
         let is_same = read_back == config || check(config.clone()).is_ok_and(|wanted| wanted.config == *read_back);
