@@ -52,6 +52,7 @@
  * @property {{brightness: number, blackout: boolean}} master
  * @property {{sequence: string, playlist: string | null, origin: string, position_seconds: number, seconds: number, paused: boolean, repeat: boolean} | null} playback
  * @property {{name: string, seconds: number} | null} recording
+ * @property {{name: string, seconds: number, saved: boolean, reason: string} | null} last_recording
  * @property {Chain[]} chains
  * @property {{name: string, amps: number, max_amps: number}[]} supplies
  * @property {{protocol: Protocol, packets_received: number, packets_dropped: Record<string, number>, kernel_drops: number}[]} protocols

@@ -75,11 +75,13 @@ export class RecorderCard extends Component {
         name: name.value.trim().replace(/(\.fseq)?$/i, ".fseq"),
         step_ms: step.valueAsNumber,
       });
+    const outcome = h("small");
     const idle = h(
       "div",
       "stack",
       h("div", "fields", labelled("Name", name), labelled("Frame time (ms)", step)),
       h("div", "row", button("Record", start)),
+      outcome,
     );
     const busy = h(
       "div",
@@ -91,6 +93,8 @@ export class RecorderCard extends Component {
     this.follow(feed, "status", () => {
       const recording = feed.status?.recording;
       [idle.hidden, busy.hidden] = [Boolean(recording), !recording];
+      const last = feed.status?.last_recording;
+      say(outcome, last ? `${last.name} ended${last.saved ? ` at ${clock(last.seconds)}` : ""}: ${last.reason}.` : "");
       if (recording)
         say(
           progress,
