@@ -6,7 +6,7 @@ use serde::Serialize;
 use utoipa::ToSchema;
 
 use crate::net;
-use crate::output::{self, Connector, Fault, Hat};
+use crate::output::{self, Connector, Fault, Hat, HatReport};
 use crate::plan::Plan;
 use crate::protocol::{Protocol, UNIVERSE_SIZE};
 
@@ -18,6 +18,8 @@ pub struct Examination {
     pub name: String,
     /// The hat that the patch names, or that was recognised.
     pub hat: Option<Hat>,
+    /// Those that a patch may name.
+    pub hats: Vec<HatReport>,
     pub outputs: Vec<Connector>,
     /// For the patch in question.
     pub problems: Vec<Fault>,
@@ -40,6 +42,7 @@ pub fn examine(plan: &Plan, measured: Vec<Fault>) -> Examination {
     Examination {
         name: plan.board.name.clone(),
         hat: plan.board.hat,
+        hats: Hat::catalogue(),
         outputs: output::connectors(&plan.board),
         problems,
         config_txt,

@@ -14,8 +14,19 @@ use super::error::{Answer, ApiError, blocking};
 use super::guard::{COOKIE, session_ids, unix_seconds};
 use super::{Api, Shared};
 use crate::auth::{Gate, Secrets};
+use crate::node::StateFile;
 
 pub const SESSIONS_SECTION: &str = "sessions";
+
+pub const CODE_SECTION: &str = "one_time_code";
+
+/// The same from one start to the next, so that the installer's link works until it is used.
+pub fn first_password_code(state: &StateFile) -> std::io::Result<String> {
+    let kept = state.get::<String>(CODE_SECTION).filter(|code| code.len() == 9);
+    let code = kept.map_or_else(Gate::new_code, Ok)?;
+    state.set(CODE_SECTION, &code);
+    Ok(code)
+}
 
 type WithCookie = (StatusCode, [(HeaderName, String); 1]);
 
@@ -29,6 +40,7 @@ impl Api {
         let mut gate = self.gate();
         let id = gate.open_session(secrets, unix_seconds())?;
         self.node.state.set(SESSIONS_SECTION, gate.sessions());
+        self.node.state.remove(CODE_SECTION);
         Ok(cookie(&id, Gate::SESSION_SECONDS))
     }
 
@@ -117,7 +129,10 @@ pub async fn set_password(
     } else if api.authorise(&request, ends).await.is_err() {
         api.charge_guess(ends.peer)?;
         if !api.gate().is_code(&new.code.unwrap_or_default()) {
-            return Err(ApiError::new(StatusCode::UNAUTHORIZED, "that is not the one-time code in pixeld's log"));
+            return Err(ApiError::new(
+                StatusCode::UNAUTHORIZED,
+                "that is not the one-time code, which is in pixeld's log and the installer's link",
+            ));
         }
         api.gate().strikes.forgive(ends.peer);
     }

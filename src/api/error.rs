@@ -93,7 +93,7 @@ impl From<std::io::Error> for ApiError {
 /// Gives axum's own refusals, which are plain text, the same shape as ours.
 pub async fn reshape(response: Response) -> Response {
     let (status, kind) = (response.status(), response.headers().get(header::CONTENT_TYPE));
-    if status.as_u16() < 400 || kind.is_some_and(|kind| kind == "application/json") {
+    if status.as_u16() < 400 || kind.is_some_and(|kind| kind == "application/json" || kind == super::page::HTML) {
         return response;
     }
     let (head, body) = response.into_parts();

@@ -14,7 +14,7 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 
 use super::connections::Ends;
 use super::error::{Answer, ApiError, blocking};
-use super::{Api, Shared, site};
+use super::{Api, Shared, page, site};
 use crate::auth::{Secrets, SecretsError};
 use crate::node::{Node, Subject};
 use crate::time::Nanos;
@@ -40,6 +40,13 @@ pub async fn admit(
     let running = api.node.running();
     let (web, path, reads) = (&running.document.checked.config.web, request.uri.path(), request.method.is_safe());
     if !ANY_HOST.contains(&path) && !site::is_own_host(&request.headers, &web.hosts) {
+        if site::text(&request.headers, header::ACCEPT).is_some_and(|kinds| kinds.contains("text/html")) {
+            return Ok(page::wrong_name(
+                site::text(&request.headers, header::HOST).unwrap_or_default(),
+                ends.local,
+                web.listen.port(),
+            ));
+        }
         return Err(ApiError::new(
             StatusCode::FORBIDDEN,
             "this node does not answer to that name: use its address, or add the name to `hosts` under [web]",

@@ -12,6 +12,7 @@ mod metrics;
 mod page;
 mod patch;
 mod sequences;
+mod setup;
 mod shows;
 mod site;
 mod status;
@@ -30,6 +31,7 @@ use utoipa::openapi::{Content, Ref, ResponseBuilder};
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
+pub use self::account::first_password_code;
 pub use self::guard::load_secrets;
 use crate::auth::Gate;
 use crate::config::MAX_FILE_BYTES;
@@ -55,11 +57,16 @@ impl Api {
     pub fn new(node: Arc<Node>) -> anyhow::Result<Arc<Self>> {
         let mut gate = Gate::with_sessions(node.state.get(account::SESSIONS_SECTION).unwrap_or_default());
         match load_secrets(&node) {
-            Ok(secrets) if secrets.password_mark().is_some() => {}
-            Ok(_) => tracing::warn!(
-                "no password is set; to set one from another machine, give the page this one-time code: {}",
-                gate.new_code()?
-            ),
+            Ok(secrets) if secrets.password_mark().is_some() => node.state.remove(account::CODE_SECTION),
+            Ok(_) => {
+                let code = first_password_code(&node.state)?;
+                gate.expect_code(&code);
+                // The installer reads it as soon as the service is up.
+                node.save_state();
+                tracing::warn!(
+                    "no password is set; to set one from another machine, give the page this one-time code: {code}"
+                );
+            }
             Err(_) => {}
         }
         Ok(Arc::new(Self {
@@ -105,6 +112,7 @@ fn routes() -> OpenApiRouter<Arc<Api>> {
         .routes(routes!(patch::qlcplus))
         .routes(routes!(catalogue::board))
         .routes(routes!(catalogue::chips))
+        .routes(routes!(setup::preview, setup::apply))
         .routes(routes!(control::start_test, control::end_test))
         .routes(routes!(control::master))
         .routes(routes!(shows::play, shows::stop))

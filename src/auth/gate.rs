@@ -44,14 +44,16 @@ impl Gate {
     }
 
     /// Makes the code that lets a remote browser set the first password.
-    pub fn new_code(&mut self) -> io::Result<String> {
-        let code = random_text(8)?;
-        self.code = Some(digest(&code));
-        Ok(format!("{}-{}", &code[..4], &code[4..]))
+    pub fn new_code() -> io::Result<String> {
+        random_text(8).map(|code| format!("{}-{}", &code[..4], &code[4..]))
+    }
+
+    pub fn expect_code(&mut self, code: &str) {
+        self.code = Some(code_digest(code));
     }
 
     pub fn is_code(&self, given: &str) -> bool {
-        self.code == Some(digest(&given.to_uppercase().replace(['-', ' '], "")))
+        self.code == Some(code_digest(given))
     }
 
     /// Also spends the code: there is a password by now.
@@ -77,6 +79,10 @@ impl Gate {
         let id = digest(id);
         self.sessions.retain(|session| session.digest != id);
     }
+}
+
+fn code_digest(code: &str) -> String {
+    digest(&code.to_uppercase().replace(['-', ' '], ""))
 }
 
 /// Five guesses at once from an address, then five a minute.

@@ -51,6 +51,9 @@ pub fn print(checked: &Checked, out: &mut impl Write) -> io::Result<bool> {
     for problem in &found.problems {
         writeln!(out, "  - {}\n    cure: {}", problem.problem, problem.cure)?;
     }
+    if !(found.config_txt.is_empty() && found.cmdline_txt.is_empty()) {
+        writeln!(out, "\n`sudo pixeld setup` makes the following changes for you.")?;
+    }
     if !found.config_txt.is_empty() {
         writeln!(out, "\nAdd these lines to /boot/firmware/config.txt, and reboot:\n{}", found.config_txt.join("\n"))?;
     }

@@ -4,11 +4,13 @@ mod check;
 mod chips;
 mod doctor;
 mod import;
+mod link;
 mod password;
 mod report;
 mod running;
 mod send;
 mod sequence;
+mod setup;
 
 use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
@@ -65,6 +67,10 @@ enum Command {
         #[arg(long)]
         report: bool,
     },
+    /// Make the changes to config.txt and cmdline.txt that a patch needs
+    Setup(setup::Options),
+    /// Print the page's address, with the one-time code while there is no password
+    Link(PatchFile),
     /// Take every pin off DPI and hold it low, as is needed after pixeld has been killed
     Park,
     /// List the LED chips
@@ -133,6 +139,11 @@ fn run(command: Command, out: &mut impl Write) -> anyhow::Result<()> {
         Command::Check { file, board } => check::run_file(&file.load()?.checked, file.path(), board, out),
         Command::Doctor { file, report: false } => doctor::run(&file.load()?.checked, out),
         Command::Doctor { file, report: true } => report::run(file.load(), out),
+        Command::Setup(options) => setup::run(&options, out),
+        Command::Link(file) => {
+            let config = Document::load(file.path()).map(|document| document.checked.config).unwrap_or_default();
+            link::run(&config, file.path(), out)
+        }
         Command::Park => Ok(crate::output::dpi::park()?),
         Command::Sequence(command) => sequence::run(&command, out),
         Command::Import(command) => import::run(&command, out),

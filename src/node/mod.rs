@@ -24,10 +24,10 @@ pub use change::ChangeError;
 pub use controls::Controls;
 pub use explain::State;
 pub use notices::Subject;
+pub use state_file::StateFile;
 pub use status::Status;
 
 use self::notices::Notices;
-use self::state_file::StateFile;
 use crate::config::Document;
 use crate::doctor;
 use crate::net::{Access, BindError, Listeners, interfaces};

@@ -69,6 +69,12 @@ impl StateFile {
         self.changed.notify_one();
     }
 
+    pub fn remove(&self, section: &str) {
+        if lock(&self.sections).shift_remove(section).is_some() {
+            self.changed.notify_one();
+        }
+    }
+
     /// Writes only if something differs, and returns whether it did.
     pub fn save(&self) -> Result<bool, String> {
         let mut saved = lock(&self.saved);

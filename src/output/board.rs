@@ -38,6 +38,26 @@ impl Model {
         }
     }
 
+    /// What the device tree of the plainest such board says.
+    pub const fn compatible(self) -> &'static str {
+        match self {
+            Self::Zero2 => "raspberrypi,model-zero-2-w",
+            Self::Pi3 => "brcm,bcm2837",
+            Self::Pi4 => "brcm,bcm2711",
+            Self::Pi5 => "brcm,bcm2712",
+        }
+    }
+
+    /// The section of config.txt that is for these boards alone.
+    pub const fn filter(self) -> &'static str {
+        match self {
+            Self::Zero2 => "pi02",
+            Self::Pi3 => "pi3",
+            Self::Pi4 => "pi4",
+            Self::Pi5 => "pi5",
+        }
+    }
+
     /// The lowest and highest rate of the SPI source clock, in MHz, with an empty config.txt.
     pub(super) const fn stock_mhz(self) -> (u32, u32) {
         match self {
@@ -67,12 +87,14 @@ pub struct Board {
     pub hat: Option<Hat>,
     /// The kernel writes its log to GPIO 14, and listens on 15.
     pub serial_console: bool,
+    /// False when planning for a process that will not be root, whatever this one is.
+    pub may_be_root: bool,
 }
 
 impl Board {
     pub fn detect() -> Self {
         let name = crate::text::read_field(&device_tree("model"));
-        let compatible = String::from_utf8_lossy(&device_tree("compatible")).into_owned();
+        let compatible = Self::compatible();
         let Some(model) = Model::identify(&compatible) else {
             let name = if name.is_empty() { format!("Linux on {}", std::env::consts::ARCH) } else { name };
             return Self { model: None, name, spi_source_hz: None, ..Self::assumed(Model::Pi4) };
@@ -90,6 +112,11 @@ impl Board {
         Self { spi_source_hz: Some(range), clock_reading, ..board }
     }
 
+    /// This machine's list in the device tree.
+    pub fn compatible() -> String {
+        String::from_utf8_lossy(&device_tree("compatible")).into_owned()
+    }
+
     /// A board of this model with its core clock pinned at the top.
     pub fn assumed(model: Model) -> Self {
         let hz = model.stock_mhz().1 * MHZ;
@@ -100,6 +127,7 @@ impl Board {
             clock_reading: ClockReading::Stock,
             hat: None,
             serial_console: false,
+            may_be_root: true,
         }
     }
 

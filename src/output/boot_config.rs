@@ -5,8 +5,6 @@ use std::path::Path;
 use super::Model;
 use crate::text;
 
-/// Where it is since Debian 12, and where it was before.
-const FOLDERS: [&str; 2] = ["/boot/firmware", "/boot"];
 const MAX_BYTES: usize = 1 << 20;
 
 pub struct BootConfig {
@@ -15,9 +13,12 @@ pub struct BootConfig {
 }
 
 impl BootConfig {
+    /// Where it is since Debian 12, and where it was before.
+    pub const FOLDERS: [&str; 2] = ["/boot/firmware", "/boot"];
+
     /// `None` if it cannot be read. `compatible` is the device tree's list.
     pub fn read(compatible: &str) -> Option<Self> {
-        FOLDERS.iter().find_map(|folder| {
+        Self::FOLDERS.iter().find_map(|folder| {
             let read = |name: &str| {
                 Some(text::decode(&text::read_at_most(&Path::new(folder).join(name), MAX_BYTES).ok()?).text)
             };
@@ -29,7 +30,7 @@ impl BootConfig {
     }
 
     pub fn of_this_machine() -> Option<Self> {
-        Self::read(&String::from_utf8_lossy(&super::board::device_tree("compatible")))
+        Self::read(&super::Board::compatible())
     }
 
     /// A section for a screen, a pin or a serial number is taken not to apply.
@@ -47,6 +48,26 @@ impl BootConfig {
 
     pub fn lines(&self) -> impl DoubleEndedIterator<Item = &str> {
         self.lines.iter().map(String::as_str)
+    }
+
+    /// Whether the line is in force, and no later one overrides it.
+    pub fn has(&self, line: &str) -> bool {
+        match line.split_once('=') {
+            Some(("dtparam", setting)) => {
+                setting.split_once('=').is_some_and(|(name, value)| self.parameter(name) == Some(value))
+            }
+            Some(("dtoverlay" | "gpio", _)) | None => self.lines().any(|own| own == line),
+            Some((name, value)) => self.setting(name).is_some_and(|own| own.to_string() == value),
+        }
+    }
+
+    /// The last value that a `dtparam` line gives it. A bare name means `on`.
+    pub fn parameter(&self, name: &str) -> Option<&str> {
+        let settings = self.lines().filter_map(|line| line.strip_prefix("dtparam=")).flat_map(|list| list.split(','));
+        settings
+            .map(|each| each.split_once('=').unwrap_or((each, "on")))
+            .rfind(|(key, _)| *key == name)
+            .map(|(_, value)| value)
     }
 
     /// The last value, unless that is 0.
@@ -71,13 +92,8 @@ impl BootConfig {
 
 /// The names of the sections that a board obeys.
 fn filters(compatible: &str) -> Vec<&'static str> {
-    let family: &[&str] = match Model::identify(compatible) {
-        Some(Model::Zero2) => &["pi0", "pi0w", "pi02"],
-        Some(Model::Pi3) => &["pi3"],
-        Some(Model::Pi4) => &["pi4"],
-        Some(Model::Pi5) => &["pi5"],
-        None => &[],
-    };
+    let model = Model::identify(compatible);
+    let elders: &[&str] = if model == Some(Model::Zero2) { &["pi0", "pi0w"] } else { &[] };
     let own = compatible.split('\0').filter_map(|entry| match entry.strip_prefix("raspberrypi,")? {
         "3-model-b-plus" | "3-model-a-plus" => Some("pi3+"),
         "3-compute-module" => Some("cm3"),
@@ -88,7 +104,7 @@ fn filters(compatible: &str) -> Vec<&'static str> {
         "5-compute-module" => Some("cm5"),
         _ => None,
     });
-    own.chain(family.iter().copied()).chain(["all"]).collect()
+    own.chain(model.map(Model::filter)).chain(elders.iter().copied()).chain(["all"]).collect()
 }
 
 #[cfg(test)]

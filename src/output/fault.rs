@@ -2,7 +2,7 @@
 
 use nix::unistd::{User, geteuid};
 
-use super::{OutputName, Overlay};
+use super::{BootConfig, OutputName, Overlay};
 
 #[derive(Clone, Debug, PartialEq, thiserror::Error, serde::Serialize, utoipa::ToSchema)]
 #[error("{problem}: {cure}")]
@@ -35,8 +35,19 @@ impl Fault {
         Self::new(problem, format!("run `sudo usermod -aG {group} {user}`, then log in again or restart the service"))
     }
 
-    pub fn needing_config(problem: impl Into<String>, lines: Vec<String>) -> Self {
-        let cure = format!("add `{}` to /boot/firmware/config.txt and reboot", lines.join("` and `"));
+    /// Lines that config.txt has already are not asked for again.
+    pub fn needing_config(problem: impl Into<String>, wanted: Vec<String>) -> Self {
+        let config = BootConfig::of_this_machine();
+        let is_there = |line: &&String| config.as_ref().is_some_and(|config| config.has(line));
+        let lines: Vec<String> = wanted.iter().filter(|line| !is_there(line)).cloned().collect();
+        let cure = if lines.is_empty() {
+            let there = wanted.join("` and `");
+            format!(
+                "/boot/firmware/config.txt has `{there}` already, so reboot; if that was done, see `sudo vclog -m` and `dmesg`, or in a container pass the device in"
+            )
+        } else {
+            format!("add `{}` to /boot/firmware/config.txt and reboot", lines.join("` and `"))
+        };
         Self { config_txt: lines, ..Self::new(problem, cure) }
     }
 

@@ -23,7 +23,7 @@ mod virtual_wire;
 pub use board::{Board, ClockReading, Model};
 pub(crate) use boot_config::BootConfig;
 pub use fault::Fault;
-pub use hat::Hat;
+pub use hat::{Hat, HatReport};
 pub(crate) use header::{Connector, connectors};
 pub(crate) use name::OutputName;
 pub(crate) use pins::{Overlay, PinAccount};

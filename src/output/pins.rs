@@ -3,10 +3,12 @@
 //! The kernel refuses an overlay whose pins another has, and it claims a bus's chip select and MISO as well as the two
 //! pins that LEDs need.
 
+use super::name::PWM_GPIOS;
 use super::{Fault, Hat, Model, OutputName, dimmer, spi};
 
 /// spi0's second chip select, which `dtparam=spi=on` claims.
 pub const SECOND_SELECT: u8 = 7;
+const PLAIN_SPI0: &str = "dtparam=spi=on";
 /// Where a chip select may be moved to: first the pins that no bus or PWM channel has.
 const SPARE: [u8; 13] = [22, 23, 24, 25, 26, 27, 16, 17, 5, 4, 6, 12, 13];
 
@@ -29,6 +31,14 @@ pub struct PinAccount {
 impl PinAccount {
     pub fn new(model: Model, hat: Option<Hat>) -> Self {
         Self { model, hat, holders: Vec::new() }
+    }
+
+    /// Every line that an account can give.
+    pub fn overlays() -> Vec<String> {
+        let buses = (1..=6).flat_map(|bus| [false, true].map(|pi5| bus_line(bus, pi5)));
+        let buses = buses.flat_map(|line| SPARE.map(|spare| with_select(&line, spare)).into_iter().chain([line]));
+        let spi0 = [true, false].into_iter().flat_map(|select| [true, false].map(|miso| spi0_line(select, miso)));
+        buses.chain(spi0).chain(PWM_GPIOS.map(dimmer_line)).chain([PLAIN_SPI0.into()]).collect()
     }
 
     /// Why `output` cannot drive its pins beside those already entered.
@@ -83,15 +93,14 @@ impl PinAccount {
         if bus == 0 {
             return Ok(self.spi0_overlay());
         }
-        let suffix = if self.model == Model::Pi5 && bus > 1 { "-pi5" } else { "" };
-        let line = format!("dtoverlay=spi{bus}-1cs{suffix}");
+        let line = bus_line(bus, self.model == Model::Pi5 && bus > 1);
         let is_spare =
             |&gpio: &u8| !self.is_wanted(gpio) && self.buses().all(|bus| !bus.overlay_gpios().contains(&gpio));
         let mut spares = SPARE.into_iter().filter(is_spare);
         let displaced = self.buses().filter(|each| each.bus != 0 && self.is_wanted(each.select_gpio));
         match displaced.map(|each| (each, spares.next())).find(|(each, _)| each.bus == bus) {
             None => Ok(line),
-            Some((_, Some(spare))) => Ok(format!("{line},cs0_pin={spare}")),
+            Some((_, Some(spare))) => Ok(with_select(&line, spare)),
             Some((each, None)) => Err(Fault::new(
                 format!("spi{bus}'s overlay takes GPIO {} as its chip select, and no pin is spare", each.select_gpio),
                 "move the chain on that pin",
@@ -103,18 +112,34 @@ impl PinAccount {
     fn spi0_overlay(&self) -> String {
         let [second_select, select, miso] = [SECOND_SELECT, 8, 9].map(|gpio| self.is_wanted(gpio));
         if !(second_select || select || miso) {
-            return "dtparam=spi=on".into();
+            return PLAIN_SPI0.into();
         }
-        format!("dtoverlay=spi0-{}cs{}", u8::from(!select), if miso { ",no_miso" } else { "" })
+        spi0_line(!select, !miso)
     }
 
     pub fn dimmer_overlay(&self, gpio: u8) -> Overlay {
         match self.buses().find(|bus| bus.miso_gpio() == gpio) {
-            None => Ok(format!("dtoverlay=pwm,pin={gpio},func={}", if gpio < 18 { 4 } else { 2 })),
+            None => Ok(dimmer_line(gpio)),
             Some(bus) => Err(Fault::new(
                 format!("dimmer:gpio{gpio} shares GPIO {gpio} with spi{}, whose overlay takes it as MISO", bus.bus),
                 format!("move the dimmer to GPIO {}, or the chain to another bus", if gpio == 19 { 13 } else { 19 }),
             )),
         }
     }
+}
+
+fn bus_line(bus: u8, pi5: bool) -> String {
+    format!("dtoverlay=spi{bus}-1cs{}", if pi5 { "-pi5" } else { "" })
+}
+
+fn with_select(line: &str, gpio: u8) -> String {
+    format!("{line},cs0_pin={gpio}")
+}
+
+fn spi0_line(has_select: bool, has_miso: bool) -> String {
+    format!("dtoverlay=spi0-{}cs{}", u8::from(has_select), if has_miso { "" } else { ",no_miso" })
+}
+
+fn dimmer_line(gpio: u8) -> String {
+    format!("dtoverlay=pwm,pin={gpio},func={}", if gpio < 18 { 4 } else { 2 })
 }

@@ -7,7 +7,6 @@ use crate::output::{Device, Fault, Model, OutputName};
 /// Below this, the eye sees dithering as shimmer.
 const SLOWEST_DITHER_HZ: f64 = 150.0;
 const RP1_DMA_CHANNELS: u8 = 8;
-const SERIAL_GPIOS: [u8; 2] = [14, 15];
 
 pub fn weigh(plan: &mut Plan) {
     let mut cautions: Vec<Fault> = plan.chains.iter_mut().filter_map(stop_slow_dithering).collect();
@@ -64,9 +63,7 @@ fn too_little_dma(plan: &Plan) -> Option<Fault> {
 }
 
 fn serial_console(plan: &Plan) -> Option<Fault> {
-    let model = plan.board.model.filter(|_| plan.board.serial_console)?;
-    let is_on_it = |chain: &&ChainPlan| chain.spec.output.gpios(model).iter().any(|gpio| SERIAL_GPIOS.contains(gpio));
-    let chain = plan.chains.iter().find(is_on_it)?;
+    let chain = plan.chain_on_serial_pins().filter(|_| plan.board.serial_console)?;
     Some(Fault::new(
         format!("{} is on a pin of the serial console, so its LEDs show noise while the Pi boots", chain.spec.name()),
         "remove `console=serial0,115200` from /boot/firmware/cmdline.txt and reboot",

@@ -103,4 +103,10 @@ impl Plan {
         cautions::weigh(&mut plan);
         plan
     }
+
+    /// The first that is on GPIO 14 or 15.
+    pub fn chain_on_serial_pins(&self) -> Option<&ChainPlan> {
+        let model = self.board.model?;
+        self.chains.iter().find(|chain| chain.spec.output.gpios(model).iter().any(|gpio| [14, 15].contains(gpio)))
+    }
 }

@@ -167,3 +167,13 @@ fn a_private_node_shows_only_its_login_and_its_health() {
     assert_eq!(["/metrics", "/api/v1/status", "/api/v1/backup", "/api/v1/live"].map(status), [401; 4]);
     assert_eq!(["/", "/main.js", "/healthz", "/readyz", "/api/v1/session"].map(status), [200; 5]);
 }
+
+#[test]
+fn a_browser_that_comes_by_a_routers_name_gets_a_page_that_says_what_to_do() {
+    let server = Server::start("");
+    let visit = |host| server.request("GET", "/", &[("host", host), ("accept", "text/html,*/*")], &[]);
+    let page = visit("pi.fritz.box:8080");
+    assert_eq!((page.status, page.header("content-type").as_str()), (403, "text/html; charset=utf-8"));
+    assert!(page.text.contains("add <b>pi.fritz.box</b> to Host names") && page.text.contains("http://127.0.0.1:"));
+    assert!(!visit("<script>.example").text.contains("<script>"));
+}

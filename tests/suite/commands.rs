@@ -102,3 +102,23 @@ fn the_doctors_report_has_the_machine_the_patch_and_the_running_chains() {
         assert!(passed && out.contains(part), "{part} is not in {out}");
     }
 }
+
+#[test]
+fn setup_prepares_a_card_once_keeps_a_backup_and_is_undone() {
+    let card = tempfile::tempdir().unwrap();
+    let read = |name: &str| std::fs::read(card.path().join(name)).unwrap();
+    let setup = |more: &[&str]| {
+        let patch = format!("version = 1\n{}", chain("output = 'gpio18'"));
+        run(patch, &[&["setup", "--board", "pi3", "--boot", card.path().to_str().unwrap()], more].concat())
+    };
+    assert!(setup(&[]).2.contains("not a Pi's boot partition"));
+    let own: [(&str, &[u8]); 2] =
+        [("config.txt", b"\xef\xbb\xbf# caf\xe9\r\n[pi4]\r\narm_boost=1"), ("cmdline.txt", b"root=a\r\n")];
+    own.iter().for_each(|(name, bytes)| std::fs::write(card.path().join(name), bytes).unwrap());
+    assert!(setup(&[]).1.contains("gpio=18=op,dl") && setup(&[]).1.contains("have all this already"));
+    assert_eq!(read("cmdline.txt"), b"root=a video=DPI-1:d\r\n");
+    assert!(String::from_utf8_lossy(&read("config.txt")).contains("\r\n[all]\r\ndtoverlay=vc4-kms-v3d\r\n"));
+    assert!(own.iter().all(|(name, bytes)| read(&format!("{name}.pixeld-backup")) == *bytes));
+    assert!(setup(&["--undo"]).0 && setup(&["--undo"]).1.contains("no changes"));
+    assert!(own.iter().all(|(name, bytes)| read(name) == *bytes));
+}

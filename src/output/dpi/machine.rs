@@ -47,9 +47,11 @@ fn not_enabled(lanes: &[BitLane]) -> Fault {
     // This holds the ports low from boot until pixeld starts.
     lines.extend((!pins.is_empty()).then(|| format!("gpio={}=op,dl", pins.join(","))));
     let mut fault = Fault::needing_config("DPI is not enabled", lines);
-    fault.cure = format!("add `{FORCED_OFF}` to /boot/firmware/cmdline.txt, {}", fault.cure);
+    if !fault.config_txt.is_empty() {
+        fault.cure = format!("add `{FORCED_OFF}` to /boot/firmware/cmdline.txt, {}", fault.cure);
+        fault.cmdline_txt.push(FORCED_OFF.into());
+    }
     fault.cure += "; the package installs that overlay, and docs/outputs.md says how to without it";
-    fault.cmdline_txt.push(FORCED_OFF.into());
     fault
 }
 

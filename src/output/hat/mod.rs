@@ -27,6 +27,13 @@ pub struct Hat {
     lacking: Option<&'static str>,
 }
 
+#[derive(serde::Serialize, utoipa::ToSchema)]
+pub struct HatReport {
+    name: &'static str,
+    title: &'static str,
+    ports: usize,
+}
+
 impl Hat {
     fn named(name: &str) -> Option<Self> {
         let letters = |name: &str| name.to_lowercase().replace(|letter: char| !letter.is_alphanumeric(), "");
@@ -39,6 +46,10 @@ impl Hat {
 
     pub fn supported() -> impl Iterator<Item = &'static Self> {
         HATS.iter().filter(|hat| hat.lacking.is_none())
+    }
+
+    pub fn catalogue() -> Vec<HatReport> {
+        Self::supported().map(|hat| HatReport { name: hat.name, title: hat.title, ports: hat.ports.len() }).collect()
     }
 
     pub fn refusal(&self) -> Option<Fault> {

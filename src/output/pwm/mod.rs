@@ -107,6 +107,7 @@ impl Setup {
         let denied = ["/dev/mem", "/dev/vcio"]
             .into_iter()
             .find_map(|path| Some((path, access(path, AccessFlags::R_OK | AccessFlags::W_OK).err()?)));
+        let denied = denied.or((!board.may_be_root).then_some(("/dev/mem", nix::errno::Errno::EACCES)));
         found.extend(denied.map(|(path, errno)| needs_root(path, &errno)));
         found
     }
