@@ -1,11 +1,12 @@
 // The frame around the views.
 
 import { Banners } from "./banners.js";
+import { FirstRunView } from "./first/view.js";
 import { button } from "./lib/action.js";
 import { Component, card, fill, h, heading, icon, say } from "./lib/dom.js";
 import { connect, feed } from "./lib/feed.js";
 import { recall, remember } from "./lib/memory.js";
-import { askPassword, session } from "./lib/session.js";
+import { askPassword, linkedCode, session } from "./lib/session.js";
 import { LiveView } from "./live/view.js";
 import { MonitorView } from "./monitor/view.js";
 import { PatchView } from "./patch/view.js";
@@ -61,6 +62,7 @@ class App extends Component {
     this.follow(window, "hashchange", () => this.#route());
     this.follow(session, "change", () => this.#route());
     this.follow(feed, "status", () => {
+      this.#route();
       say(name, feed.status?.name ?? "pixeld");
       document.title = feed.status ? `${feed.status.name} · pixeld` : "pixeld";
     });
@@ -68,15 +70,21 @@ class App extends Component {
   }
 
   #route() {
-    const index = Math.max(
-      0,
-      this.#links.findIndex((link) => link.hash === location.hash),
-    );
-    const wanted = session.may_view ? VIEWS[index].title : "closed";
+    linkedCode();
+    const isFirstRun =
+      location.hash === "#start" || (location.hash === "" && (feed.status?.first_run || this.#shown === "start"));
+    const index = isFirstRun
+      ? -1
+      : Math.max(
+          0,
+          this.#links.findIndex((link) => link.hash === location.hash),
+        );
+    const { title, View } = VIEWS[index] ?? { title: "start", View: FirstRunView };
+    const wanted = session.may_view ? title : "closed";
     if (wanted === this.#shown) return;
     this.#links.forEach((link, at) => (link.ariaCurrent = at === index ? "page" : null));
     const view = session.may_view
-      ? new VIEWS[index].View()
+      ? new View()
       : h(
           "div",
           {},

@@ -6,6 +6,14 @@ import { h, labelled } from "./dom.js";
 
 export const session = Object.assign(new EventTarget(), { password_set: false, may_view: true, may_change: false });
 
+/** The one-time code of the installer's link. It leaves the address bar, and lasts as long as the tab. */
+export function linkedCode() {
+  const code = new URLSearchParams(location.hash.slice(1)).get("code");
+  if (code) history.replaceState({ code }, "", location.pathname);
+  return (takenCode = history.state?.code ?? takenCode);
+}
+let takenCode = "";
+
 export async function refreshSession() {
   Object.assign(session, /** @type {import("./types.js").Session} */ (await get("session")));
   session.dispatchEvent(new Event("change"));
@@ -31,6 +39,7 @@ function showDialog(renew) {
   const title = setting ? "Choose a password" : "Log in";
   const code = h("input", {
     required: true,
+    value: linkedCode(),
     autocomplete: "one-time-code",
     autocapitalize: "characters",
     placeholder: "XXXX-XXXX",

@@ -2,8 +2,9 @@
 
 import { attempt, button } from "../lib/action.js";
 import { get } from "../lib/api.js";
-import { Component, card, fill, h, table, tableRow } from "../lib/dom.js";
+import { Component, card, fill, h, prose, table, tableRow } from "../lib/dom.js";
 import { titled } from "../lib/words.js";
+import { SetupCard } from "./setup.js";
 
 /** @import { Connector, Fault } from "../lib/types.js" */
 
@@ -13,18 +14,15 @@ export class DoctorCard extends Component {
   }
 
   async #examine() {
-    /** @type {{name: string, outputs: Connector[], problems: Fault[], config_txt: string[], cmdline_txt: string[]}} */
+    /** @type {{name: string, outputs: Connector[], problems: Fault[]}} */
     const found = await get("board");
     const outputs = table("Outputs", ["Output", "Pins", "Carries", "Needs"]);
     fill(
       outputs.body,
       found.outputs.map(({ name, pins, signals, needs }) =>
-        tableRow([name, pins, signals.map(titled).join(", "), needs.join("; ") || "Nothing"]),
+        tableRow([name, pins, signals.map(titled).join(", "), h("span", {}, prose(needs.join("; ") || "Nothing"))]),
       ),
     );
-    /** @param {string} where @param {string} text */
-    const addition = (where, text) =>
-      text !== "" && h("div", {}, h("p", {}, `Add to ${where}, and reboot:`), h("pre", {}, text));
     fill(
       this,
       card(
@@ -37,10 +35,14 @@ export class DoctorCard extends Component {
         ),
         found.problems.length === 0 && h("p", "note good", "No problem found for this patch."),
         found.problems.map(({ problem, cure }) =>
-          h("p", "note bad", h("strong", {}, `${problem}. `), `${cure[0].toUpperCase()}${cure.slice(1)}.`),
+          h(
+            "p",
+            "note bad",
+            h("strong", {}, prose(`${problem}. `)),
+            prose(`${cure[0].toUpperCase()}${cure.slice(1)}.`),
+          ),
         ),
-        addition("/boot/firmware/config.txt", found.config_txt.join("\n")),
-        addition("the one line of /boot/firmware/cmdline.txt", found.cmdline_txt.join(" ")),
+        new SetupCard(),
         h("details", {}, h("summary", {}, "This board's outputs"), outputs.element),
       ),
     );
