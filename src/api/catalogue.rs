@@ -7,7 +7,7 @@ use utoipa::ToSchema;
 
 use super::Shared;
 use super::error::{Answer, blocking};
-use crate::chip::{CHIPS, SignalKind};
+use crate::chip::{CHIPS, Chip, SignalKind};
 use crate::config::Config;
 use crate::doctor::{Examination, examine};
 use crate::mapping::{Format, Order};
@@ -29,20 +29,29 @@ pub struct NewChain {
     /// The patch that it would join, saved or not.
     patch: Config,
     chip: String,
+    /// How many such chains are wanted. Default: 1.
+    count: Option<usize>,
 }
 
 #[derive(Serialize, ToSchema)]
 pub struct NextOutput {
     output: OutputName,
-    /// Why it is `virtual`, if it is.
+    /// A real output for each chain in turn, for as long as the board has any.
+    outputs: Vec<OutputName>,
+    /// Why `output` is `virtual`, or `outputs` falls short of the count.
     fault: Option<Fault>,
 }
 
-/// The output that a new chain should get. It changes nothing.
+/// The outputs that new chains should get. It changes nothing.
 #[utoipa::path(post, path = "/api/v1/board/next-output", request_body = NewChain, responses((status = 200, body = NextOutput)))]
 pub async fn next_output(State(api): Shared, Json(new): Json<NewChain>) -> Answer<Json<NextOutput>> {
-    let found = blocking(move || Answer::Ok(plan::next_output(&new.patch, &new.chip, &api.node.board))).await?;
-    Ok(Json(NextOutput { output: found.clone().unwrap_or(OutputName::Virtual), fault: found.err() }))
+    blocking(move || {
+        let count = new.count.unwrap_or(1).max(1);
+        let (outputs, fault) = plan::next_outputs(new.patch, &new.chip, count, &api.node.board);
+        let output = outputs.first().copied().unwrap_or(OutputName::Virtual);
+        Answer::Ok(Json(NextOutput { output, outputs, fault }))
+    })
+    .await
 }
 
 #[derive(Serialize, ToSchema)]
@@ -54,6 +63,22 @@ pub struct ChipReport {
     format: Format,
     signal: SignalKind,
     second_hand: bool,
+    /// The settings of a chain that are not for this chip.
+    lacks: Vec<&'static str>,
+}
+
+fn lacks(chip: &Chip) -> Vec<&'static str> {
+    let layout = chip.layout;
+    let abilities: [(&[&str], bool); 7] = [
+        (&["clock_hz"], chip.signal.clock_hz().is_some()),
+        (&["dither"], layout.bits <= 8),
+        (&["extra_depth"], layout.dimming && layout.bits == 8),
+        (&["sleep_after"], chip.sleeps),
+        (&["gain", "gain_ma", "gain_position", "gain_padding"], chip.has_gain),
+        (&["white", "white_kelvin"], layout.order.whites() > 0 && layout.order.has_colour()),
+        (&["balance"], layout.order.has_colour()),
+    ];
+    abilities.into_iter().filter(|(_, able)| !able).flat_map(|(keys, _)| keys).copied().collect()
 }
 
 /// The chips.
@@ -66,6 +91,7 @@ pub async fn chips() -> Json<Vec<ChipReport>> {
         format: chip.layout.default_format(),
         signal: chip.signal.kind(),
         second_hand: chip.second_hand,
+        lacks: lacks(chip),
     });
     Json(each.collect())
 }

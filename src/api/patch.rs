@@ -14,7 +14,7 @@ use utoipa::ToSchema;
 use super::connections::Ends;
 use super::error::{Answer, ApiError, blocking};
 use super::{Api, Shared, site};
-use crate::config::{self, Checked, Config, Diagnosis, Document, Problem};
+use crate::config::{self, ChainSpec, Checked, Config, Diagnosis, Document, Problem};
 use crate::node::Running;
 use crate::output::{Board, Fault, OutputName};
 use crate::plan::{Extent, Plan};
@@ -110,6 +110,38 @@ struct ChainPreview {
     top_frame_rate: Option<f64>,
     /// Why it would be dark.
     fault: Option<Fault>,
+    /// With every colour at full, before any brightness or limit.
+    full_amps: f64,
+    /// A plain chain has one.
+    segments: Vec<SegmentPreview>,
+}
+
+#[derive(Serialize, ToSchema)]
+struct SegmentPreview {
+    name: String,
+    /// As a sender counts them: a group of LEDs is one.
+    pixels: usize,
+    channels: usize,
+    addresses: Vec<Extent>,
+    full_amps: f64,
+}
+
+impl SegmentPreview {
+    fn all(spec: &ChainSpec) -> Vec<Self> {
+        let each = spec.mapping.segments.iter().zip(&spec.segment_names).map(|(segment, name)| {
+            let channels = segment.channels();
+            let spans: Vec<_> =
+                spec.input.spans.iter().filter(|span| channels.contains(&span.offset)).copied().collect();
+            Self {
+                name: name.clone(),
+                pixels: segment.pixels,
+                channels: channels.len(),
+                addresses: Extent::all(&spans),
+                full_amps: spec.mapping.full_milliamps(segment.leds.len()) / 1e3,
+            }
+        });
+        each.collect()
+    }
 }
 
 impl Preview {
@@ -129,6 +161,8 @@ impl Preview {
                 runs: chain.spec.input.spans.chunks(1).map(Extent::of).collect(),
                 top_frame_rate: chain.wire.as_ref().ok().map(|wire| wire.top_frame_rate()),
                 fault: chain.wire.clone().err().or_else(|| device?.device.obstacles(&plan.board).into_iter().next()),
+                full_amps: chain.spec.mapping.full_milliamps(chain.spec.mapping.leds) / 1e3,
+                segments: SegmentPreview::all(&chain.spec),
             }
         });
         Self { problems: Vec::new(), chains: chains.collect(), warnings: checked.warnings }

@@ -43,6 +43,21 @@ pub fn next_output(patch: &Config, chip: &str, board: &Board) -> Result<OutputNa
     })
 }
 
+/// Outputs for `count` more chains of `chip`, and why there are fewer if there are.
+pub fn next_outputs(mut patch: Config, chip: &str, count: usize, board: &Board) -> (Vec<OutputName>, Option<Fault>) {
+    let mut outputs = Vec::new();
+    for _ in 0..count {
+        match next_output(&patch, chip, board) {
+            Ok(output) => {
+                patch.chain.push(Chain { chip: chip.into(), output, ..Chain::default() });
+                outputs.push(output);
+            }
+            Err(fault) => return (outputs, Some(fault)),
+        }
+    }
+    (outputs, None)
+}
+
 fn candidates(signal: SignalKind, board: &Board) -> Vec<OutputName> {
     match (board.hat, board.model, signal) {
         (Some(hat), Some(_), _) => (1..=hat.ports.len() as u8).map(OutputName::Port).collect(),
