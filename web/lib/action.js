@@ -1,14 +1,18 @@
 // Buttons that do something on the node, and word of how it went.
 
-import { h } from "./dom.js";
+import { h, prose } from "./dom.js";
 
-const region = h("div", { role: "status" });
-document.body.append(region);
+// It takes the place of the node's name in the header, where it can cover no control.
+const region = h("div", { class: "toasts", role: "status" });
+const seat = () => region.closest("header") ?? document.querySelector(".top strong")?.after(region);
+document.body.prepend(region);
+addEventListener("DOMContentLoaded", seat);
 let timer = 0;
 
 /** @param {string} text @param {"good" | "bad"} [tone] */
 export function toast(text, tone = "good") {
-  region.replaceChildren(h("p", `toast note ${tone}`, text));
+  seat();
+  region.replaceChildren(h("p", `toast note ${tone}`, prose(text)));
   clearTimeout(timer);
   timer = setTimeout(() => region.replaceChildren(), tone === "bad" ? 9000 : 3000);
 }
