@@ -2,26 +2,27 @@
 
 import { ApiError, get, request } from "../lib/api.js";
 import { feed } from "../lib/feed.js";
-import { recall, remember } from "../lib/memory.js";
 import { change, session } from "../lib/session.js";
+import { keep, takeKept } from "./keeping.js";
+import { canonical, merge } from "./merge.js";
 
-/** @import { Chip, Connector, Preview, Settings } from "../lib/types.js" */
+/** @import { ChainPreview, Chip, Connector, Extent, Problem, Settings } from "../lib/types.js" */
+/** @typedef {{name: string, pixels: number, channels: number, addresses: Extent[], full_amps: number}} PropOutcome */
+/** @typedef {ChainPreview & {driver: string, full_amps: number, segments: PropOutcome[]}} ChainOutcome */
+/** @typedef {{value: Settings, tag: string}} Saved */
 
 const CHECK_DELAY_MS = 150;
 
-/** Key order means nothing. @param {unknown} value */
-const canonical = (value) =>
-  JSON.stringify(value, (_, inner) =>
-    inner?.constructor === Object ? Object.fromEntries(Object.entries(inner).sort()) : inner,
-  );
+/** Whether someone else saved first. @param {unknown} error */
+const isOvertaken = (error) => error instanceof ApiError && error.status === 412;
 
 /** Sends `shape` when the forms must be built again, and `change` when only what is said about them must be. */
 class Draft extends EventTarget {
   /** @type {Settings | undefined} */
   config;
-  /** @type {Preview} */
+  /** @type {{problems: Problem[], warnings: Problem[], chains: ChainOutcome[]}} */
   preview = { problems: [], warnings: [], chains: [] };
-  /** @type {{schemas: Settings, chips: Chip[], outputs: Connector[], sequences: string[]}} */
+  /** @type {{schemas: Settings, chips: (Chip & {lacks: string[]})[], outputs: Connector[], sequences: string[]}} */
   catalogue = { schemas: {}, chips: [], outputs: [], sequences: [] };
   /** The saved patch that the edits began from. */
   #base = { text: "", tag: "" };
@@ -35,8 +36,10 @@ class Draft extends EventTarget {
     return this.config !== undefined && canonical(this.config) !== this.#base.text;
   }
 
-  /** Someone else has saved since the edits began. */
-  stale = false;
+  /** A save made elsewhere that collides with the edits, and waits for `settle`. @type {Saved | undefined} */
+  #rival;
+  /** What both have changed, in words. @type {string[]} */
+  collisions = [];
 
   /** @returns {Promise<Settings>} */
   async ready() {
@@ -55,29 +58,44 @@ class Draft extends EventTarget {
       request("GET", "config"),
     ]);
     this.catalogue = { ...this.catalogue, schemas: document.components.schemas, chips, outputs: board.outputs };
-    const kept = recall("draft");
-    if (!Array.isArray(kept?.config?.chain) || canonical(kept.config) === canonical(saved.value))
-      return this.adopt(saved);
-    [this.config, this.#base, this.stale] = [kept.config, kept.base, kept.base.tag !== saved.tag];
+    const kept = takeKept();
+    if (!kept) return this.adopt(saved);
+    this.config = kept.config;
+    this.#base = kept.base;
+    this.#join(saved);
+    if (this.#rival) this.reshaped();
+  }
+
+  /** @param {Saved} saved @param {Settings} [config] The same with edits. */
+  adopt({ value, tag }, config = value) {
+    this.config = config;
+    this.#base = { text: canonical(value), tag };
+    this.#rival = undefined;
+    this.collisions = [];
     this.reshaped();
   }
 
-  /** @param {{value: Settings, tag: string}} saved */
-  adopt({ value, tag }) {
-    [this.config, this.#base, this.stale] = [value, { text: canonical(value), tag }, false];
-    this.reshaped();
+  /** Moves the edits onto a newer patch, unless they collide and no winner is named. @param {Saved} saved @param {import("./merge.js").Side} [winner] */
+  #join(saved, winner) {
+    const { merged, collisions } = merge(JSON.parse(this.#base.text), this.config ?? {}, saved.value, winner ?? "mine");
+    if (winner || collisions.length === 0) return this.adopt(saved, merged);
+    this.#rival = saved;
+    this.collisions = collisions;
+    this.dispatchEvent(new Event("change"));
+  }
+
+  /** Gives the collisions to one side. Every other edit of both stays. @param {import("./merge.js").Side} winner */
+  settle(winner) {
+    if (this.#rival) this.#join(this.#rival, winner);
   }
 
   /** Follows saves made elsewhere. A status can be older than our own save, so the patch itself is asked. */
   async follow() {
-    if (!this.config || this.stale || this.#busy || !feed.connected || feed.status?.patch_tag === this.#base.tag)
-      return;
+    const newest = () => (this.#rival ?? this.#base).tag;
+    if (!this.config || this.#busy || !feed.connected || feed.status?.patch_tag === newest()) return;
     const before = this.#base;
     const saved = await request("GET", "config");
-    if (this.#busy || before !== this.#base || saved.tag === before.tag) return;
-    this.stale = this.dirty && canonical(saved.value) !== canonical(this.config);
-    if (this.stale) this.dispatchEvent(new Event("change"));
-    else this.adopt(saved);
+    if (!this.#busy && before === this.#base && saved.tag !== newest()) this.#join(saved);
   }
 
   reshaped() {
@@ -86,7 +104,7 @@ class Draft extends EventTarget {
   }
 
   edited() {
-    remember("draft", this.dirty ? { config: this.config, base: this.#base } : null);
+    keep(this.config && this.dirty ? { config: this.config, base: this.#base } : null);
     this.dispatchEvent(new Event("change"));
     clearTimeout(this.#timer);
     this.#timer = setTimeout(() => this.check().catch(() => {}), CHECK_DELAY_MS);
@@ -101,13 +119,25 @@ class Draft extends EventTarget {
     this.dispatchEvent(new Event("change"));
   }
 
+  /** Brings the preview up to date, logging in if need be. Free addresses are known only in a patch with no mistakes. */
+  async survey() {
+    await this.ready();
+    const { value } = await change("POST", "config/check", this.config);
+    this.preview = value;
+    this.dispatchEvent(new Event("change"));
+    if (value.problems.length) throw new Error(`mend the patch first: ${value.problems[0].message}`);
+  }
+
   /** Sends a change of the whole patch, and edits the result from then on. @param {string} method @param {string} route @param {unknown} [body] */
   async replace(method, route, body, tag = this.#base.tag) {
     this.#busy = true;
+    const before = structuredClone(this.config ?? {});
     try {
-      this.adopt(await change(method, route, body, tag));
+      const saved = await change(method, route, body, tag);
+      // What was typed while the request was under way is kept.
+      this.adopt(saved, merge(before, this.config ?? {}, saved.value, "mine").merged);
     } catch (error) {
-      if (error instanceof ApiError && error.status === 412) this.stale = true;
+      if (isOvertaken(error)) this.#join(await request("GET", "config"));
       if (error instanceof ApiError && route === "config" && error.problems.length)
         this.preview = { ...this.preview, problems: error.problems };
       this.dispatchEvent(new Event("change"));
@@ -117,9 +147,9 @@ class Draft extends EventTarget {
     }
   }
 
-  /** @param {boolean} [overwrite] Even over someone else's save. */
-  save(overwrite = false) {
-    return this.replace("PUT", "config", this.config, overwrite ? "*" : this.#base.tag);
+  async save() {
+    const send = () => this.replace("PUT", "config", this.config);
+    await send().catch((error) => (isOvertaken(error) && !this.#rival ? send() : Promise.reject(error)));
   }
 
   async discard() {

@@ -1,14 +1,16 @@
 // What the views that edit the patch share: problems beside their fields, and the bar that saves.
 
 import { attempt, button, toast } from "../lib/action.js";
-import { Component, fill, h, refill, say } from "../lib/dom.js";
+import { Component, fill, h, refill, sayProse } from "../lib/dom.js";
 import { askPassword, session } from "../lib/session.js";
 import { counted, titled } from "../lib/words.js";
+import { refreshWithin } from "./controls.js";
 import { draft } from "./draft.js";
 
 /** @param {import("../lib/types.js").Problem} problem */
-const sentence = ({ message, cure }) =>
-  `${titled(message.slice(0, 1))}${message.slice(1)}: ${cure}.`.replaceAll("`", "");
+const sentence = ({ message, cure }) => `${titled(message.slice(0, 1))}${message.slice(1)}: ${cure}.`;
+
+const MOST_COLLISIONS_NAMED = 4;
 
 /** @param {string} path @param {string} outer */
 export const isWithin = (path, outer) => path === outer || path.startsWith(`${outer}.`) || path.startsWith(`${outer}[`);
@@ -33,16 +35,27 @@ export class Editor extends Component {
       this.#locked.hidden = session.may_change;
       attempt(() => draft.ready());
     });
-    this.follow(draft, "shape", () => {
-      const focused = document.activeElement instanceof HTMLElement && document.activeElement.dataset.setting;
-      if (draft.config) fill(this.#form, build(draft.config));
-      const again = focused && this.querySelector(`[data-setting="${CSS.escape(focused)}"]`);
-      if (again instanceof HTMLElement) again.focus();
-    });
+    this.follow(draft, "shape", () => this.#keepingFocus(() => draft.config && fill(this.#form, build(draft.config))));
     this.follow(draft, "change", () => {
+      refreshWithin(this);
       this.#showProblems();
       this.#showBar();
     });
+  }
+
+  /** @param {() => void} rebuild */
+  #keepingFocus(rebuild) {
+    const focused = /** @type {HTMLElement | null} */ (document.activeElement);
+    const setting = focused?.dataset.setting;
+    const scope = focused?.closest("aside") ? "aside" : "";
+    const caret = focused instanceof HTMLInputElement ? focused.selectionStart : null;
+    const scrolled = this.querySelector("aside")?.scrollTop ?? 0;
+    rebuild();
+    refreshWithin(this);
+    this.querySelector("aside")?.scrollTo(0, scrolled);
+    const again = setting && this.querySelector(`${scope} [data-setting="${CSS.escape(setting)}"]`);
+    if (again instanceof HTMLElement) again.focus({ preventScroll: true });
+    if (again instanceof HTMLInputElement && caret !== null) again.setSelectionRange(caret, caret);
   }
 
   #showProblems() {
@@ -56,30 +69,39 @@ export class Editor extends Component {
       if (nearest) texts.set(nearest, `${texts.get(nearest) ?? ""} ${sentence(problem)}`.trim());
     }
     for (const slot of slots) {
-      say(slot, texts.get(slot) ?? "");
+      sayProse(slot, texts.get(slot) ?? "");
       slot.classList.toggle("warn", problems.length === 0);
-      if (slot.parentElement?.classList.contains("field")) {
-        slot.parentElement
-          .querySelector("input, select")
-          ?.setAttribute("aria-invalid", String(problems.length > 0 && texts.has(slot)));
-      }
+    }
+    for (const control of this.querySelectorAll("input[data-setting], select[data-setting]")) {
+      const path = control.getAttribute("data-setting") ?? "";
+      control.ariaInvalid = problems.some((problem) => isWithin(problem.path, path)) ? "true" : null;
     }
   }
 
   #showBar() {
-    const { problems } = draft.preview;
-    const save = (/** @type {boolean} */ overwrite) => draft.save(overwrite).then(() => toast("Saved and applied."));
-    const text = draft.stale
-      ? "Someone else has saved since you began."
-      : problems.length
-        ? `${counted(problems.length, "problem")}. ${sentence(problems[0])}`
-        : "Unsaved changes";
-    this.#bar.hidden = !draft.dirty;
-    refill(this.#bar, draft.stale, () => [
+    const collides = draft.collisions.length > 0;
+    const save = () => draft.save().then(() => toast("Saved and applied."));
+    const keepMine = () => {
+      draft.settle("mine");
+      return save();
+    };
+    this.#bar.hidden = !draft.dirty && !collides;
+    refill(this.#bar, collides, () => [
       h("span", { class: "grow", role: "status" }),
-      button(draft.stale ? "Take theirs" : "Discard", () => draft.discard()),
-      button(draft.stale ? "Replace with mine" : "Save", () => save(draft.stale), "primary"),
+      collides ? button("Take theirs", () => draft.settle("theirs")) : button("Discard", () => draft.discard()),
+      collides ? button("Keep mine", keepMine, "primary") : button("Save", save, "primary"),
     ]);
-    say(this.#bar.children[0], text);
+    sayProse(this.#bar.children[0], barText());
   }
+}
+
+function barText() {
+  const { collisions, preview } = draft;
+  if (collisions.length) {
+    const more = collisions.length - MOST_COLLISIONS_NAMED;
+    const named = collisions.slice(0, MOST_COLLISIONS_NAMED).join(", ") + (more > 0 ? ` and ${more} more` : "");
+    return `Someone else has also changed ${named}. The other edits of both are kept.`;
+  }
+  const { problems } = preview;
+  return problems.length ? `${counted(problems.length, "problem")}. ${sentence(problems[0])}` : "Unsaved changes";
 }

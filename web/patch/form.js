@@ -1,12 +1,15 @@
 // Form fields made from the API's schema, so that every setting in the file has one.
 
 import { button } from "../lib/action.js";
-import { h, labelled, newId } from "../lib/dom.js";
+import { h, labelled, newId, prose, say } from "../lib/dom.js";
 import { PROTOCOLS, titled } from "../lib/words.js";
+import { nextFree } from "./addresses.js";
+import { control, live, pathOf, resolve, schemaOf, store, withAids } from "./controls.js";
 import { draft } from "./draft.js";
+import { firstValues } from "./starts.js";
 
-/** @import { Settings } from "../lib/types.js" */
-/** @typedef {{kind: string, target: Settings, path: string}} Place A table of the patch: its schema's name, its values and where it is. */
+/** @import { Protocol, Settings } from "../lib/types.js" */
+/** @import { Place } from "./controls.js" */
 
 /** Where the key alone would not do. @type {Record<string, string>} */
 const LABELS = {
@@ -27,86 +30,19 @@ const LABELS = {
   multisync: "MultiSync",
   mdns: "Announce by mDNS",
   on_loss: "When data stops",
+  order: "Colour order",
+  width: "Matrix width",
+  max_amps: "Current limit (A)",
+  deny: "Refused senders",
   public: "Anyone may view",
   spi_source_hz: "SPI source clock (Hz)",
 };
 
-/** Follows references and drops the null of an optional value. @param {Settings} schema @returns {Settings} */
-function resolve(schema) {
-  const inner = schema.oneOf?.find((/** @type {Settings} */ each) => each.type !== "null");
-  if (inner) return resolve({ description: schema.description, ...inner });
-  const kind = schema.$ref?.split("/").pop();
-  if (kind) return { ...resolve(draft.catalogue.schemas[kind]), kind, description: schema.description };
-  return { ...schema, type: [schema.type].flat().find((type) => type !== "null") };
-}
-
 /** @param {string} kind @returns {string[]} */
 export const keysOf = (kind) => Object.keys(draft.catalogue.schemas[kind]?.properties ?? {});
 
-/** @param {Place} place @param {string} key */
-const pathOf = (place, key) => (place.path ? `${place.path}.${key}` : key);
-
-/** @param {Place} place @param {string} key @param {unknown} value */
-function store(place, key, value) {
-  if (value === undefined) delete place.target[key];
-  else place.target[key] = value;
-  draft.edited();
-}
-
 /** Where the problems of a setting, and of any within it that have no place of their own, are shown. @param {string} path */
 export const problemSlot = (path) => h("small", { class: "problem", "data-path": path, id: newId() });
-
-/** What is not a number is passed on as typed, for the node to refuse by name. @param {Settings} schema @param {string} text */
-function parse(schema, text) {
-  const numeric = ["integer", "number"].includes(schema.type) && Number.isFinite(Number(text));
-  return numeric ? Number(text) : text;
-}
-
-/** @param {Place} place @param {string} key @param {Settings} schema @param {[string, string][]} [choices] */
-function control(place, key, schema, choices) {
-  const value = place.target[key];
-  const options = choices ?? schema.enum?.map((/** @type {string} */ word) => [word, word]);
-  if (options) {
-    const optional = !choices && (value === undefined || !("default" in schema));
-    const all = [...(optional ? [["", "default"]] : []), ...options];
-    /** @type {HTMLSelectElement} */
-    const select = h(
-      "select",
-      { onchange: () => store(place, key, select.value || undefined) },
-      all.map(([word, label]) => h("option", { value: word, selected: word === (value ?? "") }, label)),
-    );
-    return select;
-  }
-  const item = schema.type === "array" ? resolve(schema.items) : undefined;
-  const input = h("input", {
-    value: Array.isArray(value) ? value.join(", ") : value,
-    inputmode: { integer: "numeric", number: "decimal" }[String(schema.type)],
-    placeholder: key === "channel" ? "1" : undefined,
-    autocapitalize: "off",
-    spellcheck: "false",
-    oninput: () => {
-      const text = input.value.trim();
-      const list = () =>
-        text
-          .split(/[\s,]+/)
-          .filter(Boolean)
-          .map((word) => parse(item ?? {}, word));
-      store(place, key, text === "" ? undefined : item ? list() : parse(schema, text));
-    },
-  });
-  return input;
-}
-
-/** Settings that name another table choose among those there are. @param {Place} place @param {string} key @returns {[string, string][] | undefined} */
-function namedChoices(place, key) {
-  const table = { autoplay: "playlist", loss_playlist: "playlist", playlist: "playlist", supply: "supply" }[key];
-  if (!table || place.kind === "Config") return undefined;
-  const names = [
-    ...(draft.config?.[table] ?? []).map((/** @type {Settings} */ each) => each.name),
-    place.target[key],
-  ].filter(Boolean);
-  return [["", "none"], ...[...new Set(names)].map((name) => /** @type {[string, string]} */ ([name, name]))];
-}
 
 /** A playlist's sequences, each chosen from those on the node. @param {Place} place */
 function sequenceList(place) {
@@ -135,29 +71,25 @@ function sequenceList(place) {
 /**
  * @param {Place} place
  * @param {string} key
- * @param {{choices?: [string, string][], help?: HTMLElement}} [options]
+ * @param {{help?: HTMLElement}} [options]
  * @returns {HTMLElement}
  */
-export function field(place, key, { choices = namedChoices(place, key), help } = {}) {
-  const schema = resolve(draft.catalogue.schemas[place.kind].properties[key]);
-  const [label, path] = [LABELS[key] ?? titled(key), pathOf(place, key)];
+export function field(place, key, { help } = {}) {
+  const schema = schemaOf(place, key);
+  const label = LABELS[key] ?? titled(key);
   if (key === "sequences") return sequenceList(place);
   if (schema.type === "object") return optionalTable(place, key, schema.kind);
   if (schema.type === "array" && resolve(schema.items).type === "object")
     return tableList(place, key, resolve(schema.items).kind, schema.description);
-  const [hint, slot] = [help ?? h("small", {}, schema.description?.replaceAll("`", "")), problemSlot(path)];
+  const hint = help ?? h("small", {}, prose(schema.description ?? ""));
+  const slot = problemSlot(pathOf(place, key));
+  const input = control(place, key);
   hint.id ||= newId();
-  const box = h("input", {
-    type: "checkbox",
-    checked: (place.target[key] ?? key === "repeat") === true,
-    onchange: () => store(place, key, box.checked),
-  });
-  const input = schema.type === "boolean" ? box : control(place, key, schema, choices);
   input.setAttribute("aria-describedby", `${slot.id} ${hint.id}`);
-  input.dataset.setting = path;
-  return input === box
-    ? h("div", "field", h("label", "check", box, label), slot, hint)
-    : labelled(label, input, slot, hint);
+  if (input.type === "checkbox") return h("div", "field", h("label", "check", input, label), slot, hint);
+  const whole = labelled(label, input, slot, hint);
+  slot.before(withAids(place, key, input, label));
+  return whole;
 }
 
 /** @param {Place} place @param {string[]} [keys] */
@@ -168,19 +100,21 @@ export const fields = (place, keys = keysOf(place.kind)) =>
     keys.map((key) => field(place, key)),
   );
 
-/** Set by the view: the first values of a table that is switched on or added, and more controls for it. */
-export const extras = {
-  /** @type {(key: string, place: Place) => Settings} */
-  start: () => ({}),
-  /** @type {(key: string, place: Place) => HTMLElement | false} */
-  tools: () => false,
-};
+/** @param {Place} place @param {Protocol} protocol */
+function nextFreeButton(place, protocol) {
+  const move = () => {
+    delete place.target[protocol].channel;
+    Object.assign(place.target[protocol], nextFree(protocol, place.kind === "Chain" ? [place.target] : []));
+    draft.reshaped();
+  };
+  return button("Next free address", move, { "data-setting": `${place.path} next ${protocol}` });
+}
 
 /** A table that a tick switches on, such as `sacn`. @param {Place} place @param {string} key @param {string} kind */
 function optionalTable(place, key, kind) {
   const [path, target, label] = [pathOf(place, key), place.target[key], LABELS[key] ?? titled(key)];
   const toggle = () => {
-    store(place, key, target ? undefined : extras.start(key, place));
+    store(place, key, target ? undefined : firstValues(key, place));
     draft.reshaped();
   };
   const box = h("input", { type: "checkbox", checked: Boolean(target), onchange: toggle, "data-setting": path });
@@ -189,7 +123,8 @@ function optionalTable(place, key, kind) {
     "fieldset",
     { class: key in PROTOCOLS ? "stack" : "stack wide", "aria-label": label },
     h("label", "check", box, label),
-    target && [fields({ kind, target, path }, first), problemSlot(path), extras.tools(key, place)],
+    target && [fields({ kind, target, path }, first), problemSlot(path)],
+    target && key in PROTOCOLS && nextFreeButton(place, /** @type {Protocol} */ (key)),
     target && rest.length > 0 && fold(`${path}.more`, "Universe options", fields({ kind, target, path }, rest)),
   );
 }
@@ -219,8 +154,13 @@ function tableList(place, key, kind, about) {
       {},
       fold(
         path,
-        target.name ??
-          (target.from ? `${target.playlist}, ${target.from} to ${target.to}` : `${titled(key)} ${index + 1}`),
+        live(h("span"), (title) =>
+          say(
+            title,
+            target.name ??
+              (target.from ? `${target.playlist}, ${target.from} to ${target.to}` : `${titled(key)} ${index + 1}`),
+          ),
+        ),
         () => h("div", "stack", fields({ kind, target, path }), tools),
       ),
       problemSlot(path),
@@ -228,12 +168,12 @@ function tableList(place, key, kind, about) {
   });
   const add = () => {
     unfolded.add(`${pathOf(place, key)}[${list.length}]`);
-    set([...list, extras.start(key, place)]);
+    set([...list, firstValues(key, place)]);
   };
   return h(
     "div",
     "stack wide",
-    h("small", {}, about?.replaceAll("`", "")),
+    h("small", {}, prose(about ?? "")),
     entries,
     problemSlot(pathOf(place, key)),
     h("div", "row", button(`Add ${noun}`, add, { "data-setting": pathOf(place, key) })),
