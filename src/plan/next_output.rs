@@ -12,6 +12,11 @@ const PIN_ORDER: [u8; 26] =
 /// The first output on which the board can drive `chip` beside the patch's chains: a port if there is a hat, and else a
 /// pin or a bus. A caller that falls back on `virtual` must pass the refusal on.
 pub fn next_output(patch: &Config, chip: &str, board: &Board) -> Result<OutputName, Fault> {
+    next_batch(patch, chip, 1, board).map(|outputs| outputs[0])
+}
+
+/// Planning is slow, so from the first output that fits, `most` are tried together, then half as many, and so on.
+fn next_batch(patch: &Config, chip: &str, most: usize, board: &Board) -> Result<Vec<OutputName>, Fault> {
     let board = board.as_told(patch.board.spi_source_hz, patch.board.hat);
     let wired = patch.chain.iter().filter(|chain| chain.output != OutputName::Virtual);
     let mut wiring: Vec<(&str, OutputName)> = wired.map(|chain| (chain.chip.as_str(), chain.output)).collect();
@@ -26,8 +31,17 @@ pub fn next_output(patch: &Config, chip: &str, board: &Board) -> Result<OutputNa
     };
     let before = fitted(&wiring);
     let is_free = |output: &OutputName| taken.iter().all(|other| other.clash(*output).is_none());
-    let fits = |&output: &OutputName| before.is_none() || fitted(&[&wiring[..], &[(chip, output)]].concat()) > before;
-    candidates(signal, &board).into_iter().filter(is_free).find(fits).ok_or_else(|| match board.hat {
+    let fits = |batch: &&[OutputName]| {
+        let whole: Vec<_> = wiring.iter().copied().chain(batch.iter().map(|&output| (chip, output))).collect();
+        before.map_or(batch.len() == 1, |before| fitted(&whole) >= Some(before + batch.len()))
+    };
+    let free: Vec<OutputName> = candidates(signal, &board).into_iter().filter(is_free).collect();
+    let batch = free.chunks(1).position(|alone| fits(&alone)).map(|first| {
+        let free = &free[first..];
+        let sizes = std::iter::successors(Some(most.min(free.len())), |size| Some(size / 2));
+        sizes.take_while(|&size| size > 1).map(|size| &free[..size]).find(fits).unwrap_or(&free[..1]).to_vec()
+    });
+    batch.ok_or_else(|| match board.hat {
         Some(hat) => hat.refusal().unwrap_or(Fault::new(
             format!("the {} has no free port for {chip}", hat.title),
             "free a port, or put the chain on another node",
@@ -46,11 +60,11 @@ pub fn next_output(patch: &Config, chip: &str, board: &Board) -> Result<OutputNa
 /// Outputs for `count` more chains of `chip`, and why there are fewer if there are.
 pub fn next_outputs(mut patch: Config, chip: &str, count: usize, board: &Board) -> (Vec<OutputName>, Option<Fault>) {
     let mut outputs = Vec::new();
-    for _ in 0..count {
-        match next_output(&patch, chip, board) {
-            Ok(output) => {
-                patch.chain.push(Chain { chip: chip.into(), output, ..Chain::default() });
-                outputs.push(output);
+    while outputs.len() < count {
+        match next_batch(&patch, chip, count - outputs.len(), board) {
+            Ok(batch) => {
+                patch.chain.extend(batch.iter().map(|&output| Chain { chip: chip.into(), output, ..Chain::default() }));
+                outputs.extend(batch);
             }
             Err(fault) => return (outputs, Some(fault)),
         }
@@ -82,4 +96,23 @@ fn outline(patch: &Config, wiring: &[(&str, OutputName)]) -> Option<config::Chec
     });
     let (board, chip) = (patch.board.clone(), patch.chip.clone());
     config::check(Config { version: FORMAT_VERSION, board, chip, chain: chains.collect(), ..Config::default() }).ok()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::next_outputs;
+    use crate::output::{Board, Model};
+    use crate::testing::checked;
+
+    #[test]
+    fn many_outputs_are_all_that_the_board_has_and_then_a_reason() {
+        for (model, head, chip, most) in
+            [(Model::Pi4, "", "apa102", 5), (Model::Pi4, "board.hat = 'pb-16-v2'", "ws2811", 20)]
+        {
+            for (count, expected) in [(3, (3, false)), (usize::MAX, (most, true))] {
+                let (outputs, fault) = next_outputs(checked(head).config, chip, count, &Board::assumed(model));
+                assert_eq!((outputs.len(), fault.is_some()), expected, "{head} {chip}");
+            }
+        }
+    }
 }

@@ -133,6 +133,7 @@ export async function addDialog() {
   };
   const foresee = async () => {
     const turn = ++turns;
+    sayProse(where, "Finding free outputs…");
     const { outputs, warning } = await findOutputs();
     if (turn !== turns) return;
     where.classList.toggle("warn", warning !== "");
