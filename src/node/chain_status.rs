@@ -8,7 +8,8 @@ use utoipa::ToSchema;
 use super::Running;
 use super::explain::{ChainFacts, Circumstances, InputProblem, State, explain};
 use super::power_limit::PowerLimit;
-use crate::config::ChainSpec;
+use crate::config::{Chain, ChainSpec};
+use crate::mapping::Mapping;
 use crate::output::{self, Fault, OutputName};
 use crate::pipeline::ChainHandle;
 use crate::plan::Extent;
@@ -35,10 +36,34 @@ impl SegmentPlace {
     }
 }
 
+/// How to draw a segment.
+#[derive(Clone, Debug, Serialize, ToSchema)]
+pub struct SegmentShape {
+    /// LEDs in each row of a matrix; null for a strip.
+    pub width: Option<u32>,
+    /// LEDs in each row of a serpentine.
+    pub zigzag: Option<u32>,
+    /// Its first pixel is at the far end.
+    pub reverse: bool,
+}
+
+impl SegmentShape {
+    fn of(chain: &Chain, index: usize) -> Self {
+        let (width, zigzag, reverse) = match chain.segment.as_ref().and_then(|segments| segments.get(index)) {
+            Some(own) => (own.width, own.zigzag, own.reverse),
+            None => (chain.width, chain.zigzag, chain.reverse),
+        };
+        let width = width.or(zigzag).or(chain.width).filter(|&width| width > 0);
+        Self { width, zigzag, reverse: reverse == Some(true) }
+    }
+}
+
 #[derive(Clone, Debug, Serialize, ToSchema)]
 pub struct SegmentStatus {
     #[serde(flatten)]
     pub place: SegmentPlace,
+    #[serde(flatten)]
+    pub shape: SegmentShape,
     pub addresses: Vec<Extent>,
     pub state: State,
     /// What the segment is doing; if it is dark, why, and the cure.
@@ -84,7 +109,11 @@ pub struct ChainStatus {
     pub top_frame_rate: Option<f64>,
     /// Estimated from what the LEDs were last sent.
     pub amps: f64,
+    /// The most that full white would draw at the patch's brightness, if no limit held it.
+    pub full_amps: f64,
     pub max_amps: Option<f64>,
+    /// The supply that it shares, whose limit holds it too.
+    pub supply: Option<String>,
     /// Null unless a limit is dimming it now.
     pub power_limit: Option<PowerLimit>,
     pub frames_shown: u64,
@@ -112,10 +141,20 @@ impl ChainHandle {
     }
 }
 
+fn full_white_milliamps(mapping: &Mapping) -> f64 {
+    let lit = mapping.full_milliamps(1) - mapping.current.idle;
+    let each = mapping.segments.iter().map(|segment| {
+        let brightest = segment.look.scale.into_iter().fold(0.0, f32::max);
+        segment.leds.len() as f64 * lit * f64::from(brightest)
+    });
+    mapping.idle_milliamps() + each.sum::<f64>()
+}
+
 impl ChainStatus {
     pub(super) fn new(running: &Running, node: &Circumstances<'_>, facts: &ChainFacts<'_>) -> Self {
         let (chain, power_limit) = (&running.chains[facts.index], running.power_limit(facts.index));
         let (spec, stats) = (&chain.plan.spec, &chain.stats);
+        let written = &running.document.checked.config.chain[facts.index];
         // Black that a limit has made is not the sender's doing.
         let lit = vec![false; facts.dark.len()];
         let is_starved = power_limit.as_ref().is_some_and(|limit| limit.percent < 1.0 || !facts.dark.contains(&false));
@@ -128,6 +167,7 @@ impl ChainStatus {
         }
         let segments = SegmentPlace::all(spec).zip(each).enumerate().map(|(index, (place, finding))| SegmentStatus {
             place,
+            shape: SegmentShape::of(written, index),
             addresses: Extent::all(spec.input.spans_of(index)),
             state: finding.state,
             explanation: finding.explanation,
@@ -157,6 +197,8 @@ impl ChainStatus {
             top_frame_rate: chain.plan.wire.as_ref().ok().map(|wire| wire.top_frame_rate()),
             amps: chain.milliamps() / 1e3,
             max_amps: spec.budget_ma.map(|budget| (budget + spec.mapping.idle_milliamps()).round() / 1e3),
+            full_amps: full_white_milliamps(&spec.mapping).round() / 1e3,
+            supply: written.supply.clone(),
             power_limit,
             frames_shown: stats.shown.load(Relaxed),
             frames_skipped: stats.skipped.load(Relaxed),

@@ -133,6 +133,55 @@ fn the_feed_carries_white_16_bits_and_the_dimming_field() {
     eventually(|| next_binary(&mut stream), expected);
 }
 
+/// RFC 6455 5.2, with a mask of zeros.
+fn send_text(stream: &mut TcpStream, text: &str) {
+    let length = match text.len() {
+        short @ ..126 => vec![0x80 | short as u8],
+        long => [&[0x80 | 126][..], &(long as u16).to_be_bytes()].concat(),
+    };
+    stream.write_all(&[&[0x81][..], &length, &[0; 4], text.as_bytes()].concat()).unwrap();
+}
+
+#[test]
+fn a_client_gets_only_the_chains_that_it_names_and_a_silent_one_gets_all() {
+    let patch =
+        [("a", 1), ("b", 4), ("c", 7)].map(|(name, at)| chain(&format!("name = '{name}'; ddp = {{ channel = {at} }}")));
+    let server = Server::start(&patch.concat());
+    let part = |name: &str, levels: &str| hex(&format!("0100 {name} 01000000 08 00 {levels}"));
+    let (mut choosy, _) = watch(&server);
+    send_text(&mut choosy, r#"{"chains": ["b", "gone"]}"#);
+    server.send(ddp(0, &hex("010101 020202 030303")));
+    eventually(|| next_binary(&mut choosy), part("62", "020202"));
+
+    // A chain that comes into view is sent though it stands still, and the other is not sent again.
+    send_text(&mut choosy, r#"{"chains": ["b", "c"]}"#);
+    assert_eq!(next_binary(&mut choosy), part("63", "030303"));
+
+    let all = [part("61", "010101"), part("62", "020202"), part("63", "030303")].concat();
+    assert_eq!(next_binary(&mut watch(&server).0), all);
+    send_text(&mut choosy, r#"{"chains": null}"#);
+    eventually(|| next_binary(&mut choosy), all);
+
+    send_text(&mut choosy, &json!({ "chains": (0..257).map(|name| name.to_string()).collect::<Vec<_>>() }).to_string());
+    let mut rest = Vec::new();
+    choosy.read_to_end(&mut rest).ok();
+    assert!(rest.ends_with(b"a list of at most 256 names"));
+}
+
+#[test]
+fn the_status_gives_each_props_width_and_the_amps_of_full_white() {
+    let props = "[{ pixels = 6, zigzag = 3 }, { pixels = 6, zigzag = 3, width = 6, brightness = 50 }, { pixels = 2 }]";
+    let head = "[[chain]]\nname = 'props'\nchip = 'ws2812b'\noutput = 'virtual'\ncolour_ma = 20";
+    let server = Server::start(&format!("{}{head}\nsegment = {props}\n", chain("pixels = 8; width = 4")));
+    let chains = server.status()["chains"].clone();
+    let widths = |chain: usize| {
+        chains[chain]["segments"].as_array().unwrap().iter().map(|each| each["width"].as_u64()).collect::<Vec<_>>()
+    };
+    assert_eq!((widths(0), widths(1)), (vec![Some(4)], vec![Some(3), Some(6), None]));
+    let added = chains[1]["full_amps"].as_f64().unwrap() - chains[1]["amps"].as_f64().unwrap();
+    assert!((added - (6.0 + 3.0 + 2.0) * 0.06).abs() < 0.002, "{added}");
+}
+
 #[test]
 fn clients_past_the_limits_are_refused_at_once_and_room_returns() {
     let server = Server::start("");
