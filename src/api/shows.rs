@@ -42,7 +42,7 @@ pub async fn record(State(api): Shared, Json(take): Json<Take>) -> Answer<Status
     blocking(move || api.node.start_recording(&take.name, step_ms)).await.map(|()| StatusCode::NO_CONTENT)
 }
 
-/// Ends the recording and saves it.
+/// Ends the recording and saves it. One that no live frame has reached is dropped, with 409.
 #[utoipa::path(delete, path = "/api/v1/recording", responses((status = 204, description = "It is saved")))]
 pub async fn save_recording(State(api): Shared) -> Answer<StatusCode> {
     blocking(move || api.node.stop_recording()).await.map(|()| StatusCode::NO_CONTENT)

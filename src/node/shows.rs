@@ -75,9 +75,11 @@ impl Node {
     pub(super) fn show_warnings(&self) -> Vec<String> {
         let is_news =
             |ended: &EndedRecording| ended.cut_short_at.is_some_and(|at| Nanos::now() - at < CUT_SHORT_WARNING);
-        let ended = self.last_recording().filter(is_news).map(|EndedRecording { name, seconds, reason, .. }| {
-            format!("the recording {name} ended with {seconds:.1} s saved: {reason}")
-        });
+        let ended =
+            self.last_recording().filter(is_news).map(|EndedRecording { name, seconds, saved, reason, .. }| {
+                let kept = if saved { format!(" with {seconds:.1} s saved") } else { String::new() };
+                format!("the recording {name} ended{kept}: {reason}")
+            });
         self.playing.load().warnings.iter().cloned().chain(ended).collect()
     }
 

@@ -197,7 +197,11 @@ impl Recorder {
 
 impl Take {
     fn run(mut self, pulse: &Pulse) -> Result<(), ShowError> {
-        let recorded = self.record(pulse).and_then(|end| self.recording.finish(File::sync_data).map(|()| end));
+        let recorded = match self.record(pulse) {
+            Ok(end) if self.recording.is_empty() => return self.discard(&end),
+            recorded => recorded,
+        };
+        let recorded = recorded.and_then(|end| self.recording.finish(File::sync_data).map(|()| end));
         let (end, seconds) = match recorded {
             Ok(end) => (end, Ok(self.recording.seconds())),
             Err(error) => (End::Failed(error), fseq::mend(&self.draft.file).map_err(io::Error::other)),
@@ -219,6 +223,21 @@ impl Take {
             cut_short_at: (!as_asked).then(Nanos::now),
         });
         Ok(saved.map(drop)?)
+    }
+
+    fn discard(self, end: &End) -> Result<(), ShowError> {
+        let reason = format!("{end} before any live data came, so nothing was saved");
+        let told = format!("{} is empty, so it was not saved: send live data while it records", self.name);
+        // The name is free again before anyone hears of the end.
+        drop(self.draft);
+        *self.shared.progress() = Progress::Ended(EndedRecording {
+            name: self.name,
+            seconds: 0.0,
+            saved: false,
+            reason,
+            cut_short_at: (!matches!(end, End::Stopped)).then(Nanos::now),
+        });
+        Err(ShowError::Refused(told))
     }
 
     fn limit_reached(&self) -> io::Result<Option<End>> {

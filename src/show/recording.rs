@@ -85,6 +85,11 @@ impl<W: Write + Seek> Recording<W> {
         self.step.seconds() * f64::from(self.writer.frames)
     }
 
+    /// No live frame has come.
+    pub fn is_empty(&self) -> bool {
+        self.start.is_none()
+    }
+
     pub fn is_full(&self) -> bool {
         self.writer.is_full()
     }

@@ -109,6 +109,18 @@ fn a_recording_never_replaces_a_file_even_one_that_cannot_be_played() {
 }
 
 #[test]
+fn an_empty_recording_is_not_saved_and_leaves_its_name_free() {
+    let server = Server::start(&chain("ddp = {}"));
+    for _ in 0..2 {
+        assert_eq!(server.json("PUT", "/api/v1/recording", &json!({ "name": "look.fseq" })).status, 204);
+        let reply = server.request("DELETE", "/api/v1/recording", &[], &[]);
+        assert_eq!(reply.status, 409);
+        assert!(reply.json()["error"].as_str().unwrap().starts_with("look.fseq is empty"));
+        assert_eq!((stored(&server), &server.status()["last_recording"]["saved"]), (vec![], &json!(false)));
+    }
+}
+
+#[test]
 fn what_is_recorded_plays_back_equal_to_what_was_sent() {
     let server = Server::start(&chain("pixels = 200; sacn = { universe = 1 }"));
     assert_eq!(server.json("PUT", "/api/v1/recording", &json!({ "name": "look.fseq", "step_ms": 5 })).status, 204);
