@@ -1,10 +1,11 @@
-// What must be seen from every view: a lost connection, a test, the master.
+// What must be seen from every view: a lost connection, a test, the master, an upload.
 
 import { button } from "./lib/action.js";
-import { Component, fill, h, say } from "./lib/dom.js";
+import { Component, fill, h, say, sayProse } from "./lib/dom.js";
 import { feed } from "./lib/feed.js";
 import { change, session } from "./lib/session.js";
-import { clock } from "./lib/words.js";
+import { clock, listed, sentence } from "./lib/words.js";
+import { uploads } from "./shows/uploads.js";
 
 export class Banners extends Component {
   connectedCallback() {
@@ -22,16 +23,26 @@ export class Banners extends Component {
       masterText,
       button("Full light", () => change("PUT", "master", { brightness: 100, blackout: false })),
     );
-    fill(this, offline, test, master);
+    const obstacle = h("p", { class: "banner sentence warn", role: "alert" });
+    const uploadText = h("span");
+    const upload = h("div", "banner row upload", uploadText, h("a", { href: "#shows" }, "See uploads"));
+    fill(this, offline, obstacle, test, master, upload);
+    this.follow(uploads, "change", () => {
+      const sending = uploads.list.find((each) => each.state === "sending");
+      upload.hidden = !sending;
+      if (sending) say(uploadText, `Uploading ${sending.name} · ${Math.floor(100 * sending.share)}%`);
+    });
     this.follow(feed, "status", () => {
       const status = feed.connected ? feed.status : undefined;
       offline.hidden = feed.connected !== false || !session.may_view;
+      obstacle.hidden = !feed.obstacle;
+      sayProse(obstacle, sentence(feed.obstacle));
       test.hidden = !status?.test;
       master.hidden = !status || (!status.master.blackout && status.master.brightness === 100);
       if (status?.test)
         say(
           testText,
-          `Testing ${status.test.chains.join(", ") || "all chains"} · ${clock(status.test.seconds ?? 0)} left`,
+          `Testing ${listed([...status.test.chains, ...(status.test.segments ?? [])]) || "all chains"} · ${clock(status.test.seconds ?? 0)} left`,
         );
       if (status) say(masterText, status.master.blackout ? "Blackout is on" : `Master at ${status.master.brightness}%`);
     });

@@ -13,6 +13,18 @@ export class ApiError extends Error {
 
 export const UNREACHABLE = { error: "the node cannot be reached" };
 
+/** The node's refusals all have one shape, so any other is a proxy's. @param {number} status @param {any} body */
+export function refusal(status, body) {
+  if (typeof body?.error === "string") return new ApiError(status, body);
+  if (status === 413) {
+    const error =
+      "a proxy in front of the node refuses an upload this large: raise its limit (`client_max_body_size` in nginx), or open the node by its own address";
+    return new ApiError(status, { error });
+  }
+  const isGateway = status >= 502 && status <= 504;
+  return new ApiError(status, isGateway ? UNREACHABLE : { error: `a proxy in front of the node answered ${status}` });
+}
+
 /**
  * @param {string} method
  * @param {string} route After `api/v1/`.
@@ -30,7 +42,7 @@ export async function request(method, route, body, tag) {
   });
   const response = await sent.catch(() => Promise.reject(new ApiError(0, UNREACHABLE)));
   const value = await response.json().catch(() => null);
-  if (!response.ok) throw new ApiError(response.status, value ?? { error: `the node answered ${response.status}` });
+  if (!response.ok) throw refusal(response.status, value);
   return { value, tag: response.headers.get("etag")?.replace(/^W\//, "") ?? "" };
 }
 

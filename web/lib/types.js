@@ -6,8 +6,9 @@
  * @typedef {{protocol: Protocol, ddp_id?: number | null, first_universe: number | null, first_channel: number, last_universe: number | null, last_channel: number}} Extent
  * @typedef {{problem: string, cure: string}} Fault
  * @typedef {{label: string, edits: {path: string, value: unknown}[]}} Remedy
- * @typedef {{kind: string, sender: string, cause: string, cure: string, remedies: Remedy[]}} InputProblem
- * @typedef {{name: string, first_led: number, leds: number, state: string, explanation: string, problems: InputProblem[]}} Segment
+ * @typedef {{kind: string, protocol: Protocol, sender: string, cause: string, cure: string, remedies: Remedy[]}} InputProblem
+ * @typedef {{percent: number, max_amps: number, supply: string | null, explanation: string}} PowerLimit
+ * @typedef {{name: string, first_led: number, leds: number, width: number | null, zigzag: number | null, reverse: boolean, addresses: Extent[], state: string, explanation: string, problems: InputProblem[]}} Segment
  * @typedef {{path: string, message: string, cure: string}} Problem
  * @typedef {{name: string, channels: number, addresses: Extent[], runs: Extent[], top_frame_rate: number | null, fault: Fault | null}} ChainPreview
  * @typedef {{problems: Problem[], warnings: Problem[], chains: ChainPreview[]}} Preview
@@ -34,7 +35,11 @@
  * @property {number} frames_in_per_second
  * @property {number} frames_out_per_second
  * @property {number} amps
+ * @property {number} full_amps
  * @property {number | null} max_amps
+ * @property {string | null} supply
+ * @property {PowerLimit | null} power_limit
+ * @property {Fault | null} fault
  * @property {number} frames_shown
  * @property {number} latency_seconds_sum
  */

@@ -39,3 +39,10 @@ export const titled = (key) => key.replaceAll("_", " ").replace(/^./, (first) =>
 /** @param {{amps: number, max_amps: number | null}} draw */
 export const describeAmps = ({ amps, max_amps: limit }) =>
   `${amps.toFixed(amps < 10 ? 2 : 1)}${limit === null ? "" : ` of ${limit}`} A`;
+
+/** The first few of some names. @param {string[]} names */
+export const listed = (names) =>
+  names.length > 4 ? `${names.slice(0, 3).join(", ")} and ${names.length - 3} more` : names.join(", ");
+
+/** One of the node's clauses, as a sentence. @param {string} clause */
+export const sentence = (clause) => clause.replace(/^./, (first) => first.toUpperCase()).replace(/[^.!?…]$/, "$&.");

@@ -1,7 +1,7 @@
 // Imports an xLights layout from its two files, with a preview before anything changes.
 
 import { attempt, button, fileButton, toast } from "../lib/action.js";
-import { card, fill, h, table, tableRow } from "../lib/dom.js";
+import { card, fill, h, prose, table, tableRow } from "../lib/dom.js";
 import { change } from "../lib/session.js";
 import { counted, describeExtent } from "../lib/words.js";
 import { draft } from "../patch/draft.js";
@@ -76,8 +76,8 @@ export function importCard() {
         ),
       ),
       ports.element,
-      checked.problems.map(({ message, cure }) => h("p", "note bad", `${message}: ${cure}.`)),
-      notes.slice(0, 100).map((note) => h("p", "note warn", note)),
+      checked.problems.map(({ message, cure }) => h("p", "note bad", prose(`${message}: ${cure}.`))),
+      notes.slice(0, 100).map((note) => h("p", "note warn", prose(note))),
       notes.length > 100 && h("p", "note warn", `And ${notes.length - 100} more, which pixeld import lists.`),
       h(
         "div",

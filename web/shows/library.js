@@ -1,57 +1,84 @@
 // The sequences on the node, and uploading more.
 
-import { attempt, button, fileButton, toast } from "../lib/action.js";
-import { ApiError, UNREACHABLE, get } from "../lib/api.js";
-import { Component, card, fill, h, refill } from "../lib/dom.js";
+import { attempt, button, fileButton } from "../lib/action.js";
+import { get } from "../lib/api.js";
+import { Component, card, fill, h, prose, refill } from "../lib/dom.js";
 import { feed } from "../lib/feed.js";
+import { question } from "../lib/question.js";
 import { askPassword, change, session } from "../lib/session.js";
-import { clock, counted } from "../lib/words.js";
+import { clock, counted, listed, sentence } from "../lib/words.js";
 import { draft } from "../patch/draft.js";
 import { play } from "./transport.js";
+import { uploads } from "./uploads.js";
 
+/** @import { Upload } from "./uploads.js" */
 /** @typedef {{name: string, bytes: number, seconds: number, channels: number, error: string | null}} Sequence */
 
-/** `fetch` cannot tell how far an upload has got. @param {File} file @param {HTMLProgressElement} progress */
-function send(file, progress) {
-  return new Promise((resolve, reject) => {
-    const request = new XMLHttpRequest();
-    request.open("PUT", `api/v1/sequences/${encodeURIComponent(file.name)}`);
-    request.responseType = "json";
-    request.upload.onprogress = ({ loaded }) => (progress.value = loaded / (file.size || 1));
-    request.onload = () =>
-      request.status < 300 ? resolve(undefined) : reject(new ApiError(request.status, request.response ?? UNREACHABLE));
-    request.onerror = () =>
-      reject(
-        new ApiError(0, {
-          error: "the upload broke off: the node is out of reach or of space, or the file is past its limit",
-        }),
-      );
-    request.send(file);
-  });
+/** The node matches names in any letter case, and however their accents are composed. @param {string} name */
+const folded = (name) => name.normalize("NFD").toLowerCase().toUpperCase().normalize("NFD");
+
+/** @param {number} bytes */
+const size = (bytes) => (bytes < 1e5 ? `${Math.ceil(bytes / 1e3)} kB` : `${(bytes / 1e6).toFixed(1)} MB`);
+
+/** @param {File[]} files */
+async function upload(files) {
+  if (!session.may_change && !(await askPassword())) return;
+  /** @type {{name: string}[]} */
+  const present = [...(await get("sequences")), ...uploads.list.filter((each) => each.state !== "failed")];
+  const names = new Set(present.map(({ name }) => folded(name)));
+  const taken = files.filter((file) => names.has(folded(file.name)));
+  let wanted = files;
+  if (taken.length) {
+    const answers = taken.length < files.length ? ["Replace", "Upload only the others"] : ["Replace"];
+    const body = h("p", {}, `The node already has ${listed(taken.map((file) => file.name))}.`);
+    const answer = await question(`Replace ${counted(taken.length, "sequence")}?`, [body], answers);
+    if (!answer) return;
+    if (answer !== "Replace") wanted = files.filter((file) => !taken.includes(file));
+  }
+  for (const file of wanted) uploads.add(file);
+}
+
+/** @param {Upload} each */
+function uploadRow(each) {
+  const { name, state, error, file } = each;
+  const failed = state === "failed";
+  const detail = failed
+    ? h("small", { class: "problem", role: "alert" }, prose(sentence(error)))
+    : state === "sending"
+      ? h("progress", { "aria-label": `Uploading ${name}` })
+      : h("small", {}, `Waiting · ${size(file.size)}`);
+  const end = failed ? "Dismiss" : "Cancel";
+  return h(
+    "div",
+    "row",
+    h("div", "grow", h("p", {}, name), detail),
+    failed && button("Retry", () => upload([file]), { "aria-label": `Retry ${name}` }),
+    button(end, () => uploads.remove(each), { "aria-label": `${end} ${name}` }),
+  );
 }
 
 export class LibraryCard extends Component {
-  #list = h("div", "stack");
-  #uploading = h("div", "stack");
+  #list = h("div", "stack sequences");
+  #uploading = h("div", "stack sequences");
 
   connectedCallback() {
-    fill(
-      this,
-      card(
-        "Sequences",
-        this.#list,
-        this.#uploading,
-        h(
-          "div",
-          "row",
-          fileButton("Upload…", ".fseq", (files) => this.#upload(files), true),
-        ),
-      ),
-    );
+    const choose = h("div", "row", fileButton("Upload…", ".fseq", upload, true));
+    fill(this, card("Sequences", this.#list, this.#uploading, choose));
     /** @type {boolean | undefined} */
     let recording;
     this.follow(feed, "status", () => {
       if (recording !== (recording = Boolean(feed.status?.recording))) attempt(() => this.#load());
+    });
+    this.follow(uploads, "stored", () => attempt(() => this.#load()));
+    /** @type {Upload[]} */
+    let shown = [];
+    let changes = 0;
+    this.follow(uploads, "change", () => {
+      if (uploads.list.some((each, at) => each !== shown[at])) changes++;
+      shown = [...uploads.list];
+      refill(this.#uploading, [changes, shown.map((each) => each.state)], () => shown.map(uploadRow));
+      const progress = this.#uploading.querySelector("progress");
+      if (progress) progress.value = shown.find((each) => each.state === "sending")?.share ?? 0;
     });
   }
 
@@ -60,40 +87,37 @@ export class LibraryCard extends Component {
     const sequences = await get("sequences");
     draft.catalogue.sequences = sequences.map(({ name }) => name);
     draft.dispatchEvent(new Event("sequences"));
-    const remove = (/** @type {string} */ name) =>
-      confirm(`Delete ${name}?`) && change("DELETE", `sequences/${encodeURIComponent(name)}`).then(() => this.#load());
-    const row = (/** @type {Sequence} */ { name, bytes, seconds, channels, error }) =>
-      h(
-        "div",
-        "row",
-        h(
-          "div",
-          "grow",
-          h("p", {}, name),
-          h(
-            "small",
-            error ? "problem" : "",
-            error ?? `${clock(seconds)} · ${counted(channels, "channel")} · ${(bytes / 1e6).toFixed(1)} MB`,
-          ),
-        ),
-        button("Play", () => play({ sequence: name }), { "aria-label": `Play ${name}`, disabled: error !== null }),
-        button("Delete", () => remove(name), { class: "danger", "aria-label": `Delete ${name}` }),
-      );
     refill(this.#list, sequences, () =>
-      sequences.length ? sequences.map(row) : h("p", "dim", "None yet. Upload the .fseq files that xLights renders."),
+      sequences.length
+        ? sequences.map((sequence) => this.#row(sequence))
+        : h("p", "dim", "None yet. Upload the .fseq files that xLights renders."),
     );
   }
 
-  /** @param {File[]} files */
-  async #upload(files) {
-    if (!session.may_change && !(await askPassword())) return;
-    for (const file of files) {
-      const progress = h("progress");
-      fill(this.#uploading, h("label", {}, `Uploading ${file.name}`, progress));
-      await send(file, progress).finally(() => fill(this.#uploading));
-      await this.#load();
-    }
-    toast(`Uploaded ${counted(files.length, "sequence")}.`);
+  /** @param {Sequence} sequence */
+  #row({ name, bytes, seconds, channels, error }) {
+    const facts = `${clock(seconds)} · ${counted(channels, "channel")} · ${size(bytes)}`;
+    return h(
+      "div",
+      "row",
+      h("div", "grow", h("p", {}, name), error ? h("small", "problem", prose(error)) : h("small", {}, facts)),
+      button("Play", () => play({ sequence: name }), { "aria-label": `Play ${name}`, disabled: error !== null }),
+      button("Delete", () => this.#delete(name), { class: "danger", "aria-label": `Delete ${name}` }),
+    );
+  }
+
+  /** @param {string} name */
+  async #delete(name) {
+    /** @type {{name: string, sequences?: string[]}[]} */
+    const playlists = (await get("config")).playlist ?? [];
+    const users = playlists.filter((list) => list.sequences?.some((each) => folded(each) === folded(name)));
+    const noun = users.length > 1 ? "playlists" : "playlist";
+    const effect = users.length
+      ? `It is in the ${noun} ${listed(users.map((list) => list.name))}, which will skip it.`
+      : "It is in no playlist.";
+    if (!(await question(`Delete ${name}?`, [h("p", {}, effect)], ["Delete"]))) return;
+    await change("DELETE", `sequences/${encodeURIComponent(name)}`);
+    await this.#load();
   }
 }
 

@@ -1,7 +1,7 @@
 // What is playing, and the recorder.
 
 import { attempt, button, toast } from "../lib/action.js";
-import { Component, card, fill, h, labelled, say } from "../lib/dom.js";
+import { Component, card, fill, h, labelled, say, sayProse } from "../lib/dom.js";
 import { feed } from "../lib/feed.js";
 import { change } from "../lib/session.js";
 import { clock } from "../lib/words.js";
@@ -94,7 +94,11 @@ export class RecorderCard extends Component {
       const recording = feed.status?.recording;
       [idle.hidden, busy.hidden] = [Boolean(recording), !recording];
       const last = feed.status?.last_recording;
-      say(outcome, last ? `${last.name} ended${last.saved ? ` at ${clock(last.seconds)}` : ""}: ${last.reason}.` : "");
+      outcome.className = last?.saved === false ? "note warn" : "";
+      sayProse(
+        outcome,
+        last ? `${last.name} ended${last.saved ? ` at ${clock(last.seconds)}` : ""}: ${last.reason}.` : "",
+      );
       if (recording)
         say(
           progress,

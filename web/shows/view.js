@@ -15,9 +15,9 @@ export class ShowsView extends Editor {
       "div",
       "stack",
       heading("Shows"),
-      h("div", "columns", new Transport(), new RecorderCard()),
+      new Transport(),
       new LibraryCard(),
-      importCard(),
+      h("div", "columns", new RecorderCard(), importCard()),
     );
     this.edit(top, (config) => {
       const whole = { kind: "Config", target: config, path: "" };
