@@ -1,77 +1,79 @@
-// One chain: its LEDs, its state, and why it is dark.
+// One chain: its LEDs and its state, and when it is open or in trouble, why and the cures.
 
-import { Component, fill, h, labelled, refill, say } from "../lib/dom.js";
+import { button } from "../lib/action.js";
+import { Component, fill, h, icon, say, sayProse } from "../lib/dom.js";
 import { feed } from "../lib/feed.js";
-import { recall, remember } from "../lib/memory.js";
 import { counted, describeAmps } from "../lib/words.js";
+import { nodeCures, ownCures, showCures } from "./cures.js";
 import { LedCanvas } from "./leds.js";
-import { remedyButtons, verdict } from "./state.js";
+import { verdict } from "./state.js";
+
+/** @param {Element} element @param {string} classes */
+function dress(element, classes) {
+  if (element.className !== classes) element.className = classes;
+}
 
 export class ChainCard extends Component {
-  /** @param {string} name */
-  constructor(name) {
+  #pill = h("span");
+  #amps = h("small");
+  #why = h("p");
+  #cures = h("div", "row");
+  #facts = h("small");
+  #inView = true;
+  #sight = new IntersectionObserver((entries) => {
+    this.#inView = entries[entries.length - 1].isIntersecting;
+    this.#update();
+  });
+
+  /** @param {string} name @param {boolean} open */
+  constructor(name, open) {
     super();
     this.name = name;
+    this.open = open;
   }
 
   connectedCallback() {
-    const leds = new LedCanvas(this.name);
-    const [pill, what, why, cure, figures] = [h("span"), h("small"), h("p"), h("div", "row"), h("dl", "figures")];
-    const props = h("div", "row");
-    const about = h(
-      "div",
-      "about stack",
-      h("div", {}, h("div", "row", h("h2", "grow", this.name), pill), what),
-      props,
-      why,
-      cure,
-      figures,
-    );
-    this.className = "card chain";
-    fill(this, about, h("div", "picture stack", leds, this.#shapeControls(leds)));
-    this.follow(feed, "status", () => {
-      const chain = feed.status?.chains.find((each) => each.name === this.name);
-      if (!chain) return;
-      const { label, tone } = verdict(chain);
-      pill.className = `pill ${tone}`;
-      why.className =
-        tone === "good" && !chain.explanation.startsWith("Dark") ? "dim" : `note ${tone === "good" ? "warn" : tone}`;
-      say(pill, label);
-      say(what, `${counted(chain.leds, "LED")} · ${chain.chip} · ${chain.output}`);
-      say(why, chain.explanation);
-      const values = [
-        ["In", `${Math.round(chain.frames_in_per_second)} fps`],
-        ["Out", `${Math.round(chain.frames_out_per_second)} fps`],
-        ["Current", describeAmps(chain)],
-      ];
-      refill(figures, values, () => values.map(([name, value]) => h("div", {}, h("dt", {}, name), h("dd", {}, value))));
-      refill(
-        cure,
-        chain.problems.map((problem) => problem.remedies),
-        () => remedyButtons(chain.problems),
-      );
-      const each =
-        chain.segments.length > 1 ? chain.segments.map((segment) => ({ name: segment.name, ...verdict(segment) })) : [];
-      refill(props, each, () => each.map((prop) => h("span", `pill ${prop.tone}`, `${prop.name}: ${prop.label}`)));
+    const toggle = button([icon("M9 6l6 6-6 6"), h("span", {}, this.name)], () => show(!this.open), {
+      title: this.name,
     });
+    const show = (/** @type {boolean} */ open) => {
+      this.open = open;
+      toggle.ariaExpanded = String(open);
+      this.classList.toggle("open", open);
+      this.#update();
+    };
+    this.classList.add("card");
+    const head = h("header", {}, h("h2", {}, toggle), this.#amps, this.#pill);
+    fill(this, head, new LedCanvas(this.name), this.#why, this.#cures, this.#facts);
+    show(this.open);
+    this.#sight.observe(this);
+    this.follow(feed, "status", () => this.#update());
   }
 
-  /** @param {LedCanvas} leds */
-  #shapeControls(leds) {
-    const key = `shape.${this.name}`;
-    const kept = recall(key) ?? { columns: 0, snake: true };
-    const columns = h("input", { type: "number", min: 1, value: kept.columns || "", placeholder: "Strip" });
-    const snake = h("input", { type: "checkbox", checked: kept.snake });
-    const summary = h("summary");
-    const apply = () => {
-      const shape = { columns: Math.max(0, Math.floor(Number(columns.value))), snake: snake.checked };
-      say(summary, shape.columns ? `Drawn as a matrix ${shape.columns} wide` : "Drawn as a strip");
-      leds.reshape(shape);
-      return shape;
-    };
-    apply();
-    const controls = h("div", "row", labelled("Matrix width", columns), h("label", "check", snake, "Rows zigzag"));
-    return h("details", { class: "shape", oninput: () => remember(key, apply()) }, summary, controls);
+  disconnectedCallback() {
+    super.disconnectedCallback();
+    this.#sight.disconnect();
+  }
+
+  #update() {
+    const status = feed.status;
+    const chain = status?.chains.find((each) => each.name === this.name);
+    if (!status || !chain) return;
+    const state = verdict(chain);
+    const { label, tone } = chain.power_limit && state.tone === "good" ? { label: "Limited", tone: "warn" } : state;
+    const cures = ownCures(chain, status);
+    const isWell = tone === "good" && !chain.explanation.startsWith("Dark");
+    const explained = this.open || cures.length > 0 || chain.problems.length > 0;
+    dress(this.#pill, `pill ${tone}`);
+    say(this.#pill, label);
+    dress(this.#why, isWell ? "why dim" : `why note ${tone === "good" ? "warn" : tone}`);
+    sayProse(this.#why, explained ? chain.explanation : "");
+    showCures(this.#cures, this.open ? [...nodeCures(chain, status), ...cures] : cures);
+    // Figures change with every status, and each change costs a layout.
+    if (!this.#inView) return;
+    const rates = `${Math.round(chain.frames_in_per_second)} fps in, ${Math.round(chain.frames_out_per_second)} out`;
+    say(this.#amps, describeAmps(chain));
+    say(this.#facts, this.open ? [counted(chain.leds, "LED"), chain.chip, chain.output, rates].join(" · ") : "");
   }
 }
 

@@ -1,127 +1,174 @@
-// Draws a chain as LEDs, from the values that were sent to its chips.
+// Draws a chain's props as LEDs, from the values that were sent to its chips, for as long as it is in view.
+// A canvas has one pixel for each LED. The style sheet enlarges and rounds them, which costs the script nothing.
 
 import { Component, fill, h, say } from "../lib/dom.js";
-import { feed, readLed } from "../lib/feed.js";
+import { feed, ledBytes, readLed, watch } from "../lib/feed.js";
+import { fit, ledsOfCells } from "./layout.js";
+import { verdict } from "./state.js";
 
-/** @typedef {{columns: number, snake: boolean}} Shape With no columns, a strip that wraps. */
+/** @import { Picture } from "../lib/feed.js" */
+/** @import { Grid, Prop } from "./layout.js" */
 
-const LARGEST_CELL = 26;
-const TALLEST = 320;
+/** The colour between LEDs, as in the style sheet. */
+const BACKDROP = [5, 6, 10, 255];
 
+class PropDrawing {
+  #canvas;
+  #image;
+  #leds;
+  #caption = h("figcaption");
+
+  /** @param {Prop} prop @param {Grid} grid @param {boolean} named @param {(led: number) => void} point */
+  constructor(prop, grid, named, point) {
+    const { columns, rows, cell } = grid;
+    this.#leds = ledsOfCells(prop, grid);
+    this.#image = new ImageData(columns, rows);
+    this.#leds.forEach((led, at) => led < 0 && this.#image.data.set(BACKDROP, 4 * at));
+    this.#canvas = h("canvas", { role: "img", "aria-label": `The LEDs of ${prop.name}`, width: columns, height: rows });
+    this.#canvas.addEventListener("click", ({ offsetX, offsetY }) => {
+      const size = this.#canvas.clientWidth / columns;
+      point(this.#leds[Math.floor(offsetY / size) * columns + Math.floor(offsetX / size)] ?? -1);
+    });
+    const style = { "--columns": columns, "--rows": rows, "--cell": `${cell}px` };
+    const look = cell >= 6 ? "round" : cell >= 3 ? "square" : "";
+    this.element = h("figure", style, h("div", `leds ${look}`, this.#canvas), named && this.#caption);
+  }
+
+  /** @param {string} text @param {string} tone */
+  label(text, tone) {
+    if (this.#caption.title === text) return;
+    this.#caption.textContent = this.#caption.title = text;
+    this.#caption.className = tone;
+  }
+
+  /** A dark LED is left clear, and shows the grey behind it. @param {Picture} picture */
+  paint(picture) {
+    const { count, bits, whites, dimming, data } = picture;
+    const [out, leds, stride] = [this.#image.data, this.#leds, ledBytes(picture)];
+    const bytes = new Uint8Array(data.buffer, data.byteOffset, data.byteLength);
+    const step = bits > 8 ? 2 : 1;
+    const full = 255 / (2 ** bits - 1);
+    const level = (/** @type {number} */ at) => (step === 2 ? bytes[at] | (bytes[at + 1] << 8) : bytes[at]);
+    for (let cell = 0; cell < leds.length; cell++) {
+      if (leds[cell] < 0 || leds[cell] >= count) continue;
+      let from = leds[cell] * stride;
+      const scale = dimming ? (full * bytes[from++]) / 31 : full;
+      let white = 0;
+      for (let each = 0; each < whites; each++) white = Math.max(white, level(from + (3 + each) * step));
+      const to = 4 * cell;
+      out[to] = (level(from) + white) * scale;
+      out[to + 1] = (level(from + step) + white) * scale;
+      out[to + 2] = (level(from + 2 * step) + white) * scale;
+      out[to + 3] = out[to] | out[to + 1] | out[to + 2] ? 255 : 0;
+    }
+    this.#canvas.getContext("2d")?.putImageData(this.#image, 0, 0);
+  }
+}
+
+/** Its height comes from the style property `--tallest`, in pixels. */
 export class LedCanvas extends Component {
-  #canvas = h("canvas", { role: "img" });
+  #props = h("div", "props");
   #reading = h("small");
-  #sizes = new ResizeObserver(() => this.#schedule());
+  #sizes = new ResizeObserver(([{ contentRect }]) => this.#resize(contentRect.width));
+  #sight = new IntersectionObserver((entries) => this.#see(entries[entries.length - 1].isIntersecting));
+  #inView = false;
+  #box = { width: 0, height: 0 };
+  /** What the drawings were laid out for. */
+  #laidFor = "";
+  /** @type {PropDrawing[]} */
+  #drawings = [];
+  /** @type {Picture | undefined} */
+  #painted;
   #waiting = false;
-  #grid = { columns: 1, cell: 1 };
   #pointed = -1;
-  /** @type {Shape} */
-  #shape = { columns: 0, snake: false };
+  #leds = 0;
 
   /** @param {string} chain */
   constructor(chain) {
     super();
     this.chain = chain;
-    this.#canvas.ariaLabel = `The LEDs of ${chain}`;
-    this.#canvas.addEventListener("pointerdown", ({ offsetX, offsetY }) => {
-      const index = this.#index(Math.floor(offsetX / this.#grid.cell), Math.floor(offsetY / this.#grid.cell));
-      this.#pointed = index === this.#pointed ? -1 : index;
-      this.#schedule();
-    });
-  }
-
-  /** @param {Shape} shape */
-  reshape(shape) {
-    this.#shape = shape;
-    this.#schedule();
   }
 
   connectedCallback() {
-    fill(this, this.#canvas, this.#reading);
+    fill(this, this.#props, this.#reading);
     this.#sizes.observe(this);
+    this.#sight.observe(this);
+    this.follow(feed, "status", () => this.#lay());
     this.follow(feed, "picture", () => this.#schedule());
   }
 
   disconnectedCallback() {
     super.disconnectedCallback();
     this.#sizes.disconnect();
+    this.#sight.disconnect();
+    this.#see(false);
+  }
+
+  /** @param {boolean} inView */
+  #see(inView) {
+    this.#inView = inView;
+    watch(this, inView ? this.chain : undefined);
+    this.#schedule();
+  }
+
+  /** @param {number} width */
+  #resize(width) {
+    this.#box = { width: Math.floor(width), height: Number(getComputedStyle(this).getPropertyValue("--tallest")) };
+    // Its own height changes with the layout, which an observer must not cause.
+    requestAnimationFrame(() => this.#lay());
+  }
+
+  #lay() {
+    const chain = feed.status?.chains.find((each) => each.name === this.chain);
+    const { width, height } = this.#box;
+    if (!chain || width <= 0) return;
+    const props = chain.segments;
+    const shapes = props.map((prop) => [prop.name, prop.first_led, prop.leds, prop.width, prop.zigzag, prop.reverse]);
+    const key = JSON.stringify([width, height, shapes]);
+    this.#leds = chain.leds;
+    if (key !== this.#laidFor) {
+      const named = props.length > 1 || props[0].name !== chain.name;
+      const point = (/** @type {number} */ led) => this.#point(led);
+      this.#drawings = fit(props, width, height).map((grid, at) => new PropDrawing(props[at], grid, named, point));
+      fill(
+        this.#props,
+        this.#drawings.map((drawing) => drawing.element),
+      );
+      this.#laidFor = key;
+      this.#painted = undefined;
+      this.#schedule();
+    }
+    const verdicts = props.map(verdict);
+    const differ = verdicts.some(({ label }) => label !== verdicts[0].label);
+    verdicts.forEach(({ label, tone }, at) =>
+      this.#drawings[at].label(differ ? `${props[at].name}: ${label}` : props[at].name, differ ? tone : ""),
+    );
+  }
+
+  /** @param {number} led */
+  #point(led) {
+    this.#pointed = led === this.#pointed ? -1 : led;
+    if (this.#painted) say(this.#reading, this.#describe(this.#painted));
   }
 
   #schedule() {
-    if (!this.#waiting) requestAnimationFrame(() => this.#draw());
+    if (this.#waiting || !this.#inView || feed.pictures.get(this.chain) === this.#painted) return;
     this.#waiting = true;
-  }
-
-  /** @param {number} column @param {number} row */
-  #index(column, row) {
-    const { columns } = this.#grid;
-    return row * columns + (this.#shape.columns && this.#shape.snake && row % 2 ? columns - 1 - column : column);
-  }
-
-  /** @param {number} count @param {number} width */
-  #fit(count, width) {
-    const given = Math.min(this.#shape.columns, count);
-    if (given)
-      return {
-        columns: given,
-        cell: Math.max(1, Math.min(LARGEST_CELL, width / given, (2 * TALLEST) / Math.ceil(count / given))),
-      };
-    const cell = Math.max(2, Math.min(LARGEST_CELL - 4, Math.sqrt((width * TALLEST) / count) * 0.5));
-    // Rows of ten are easy to count along.
-    const columns = Math.min(count, Math.max(10, Math.round(width / cell / 10) * 10));
-    return { columns, cell: Math.min(LARGEST_CELL, width / columns) };
+    requestAnimationFrame(() => this.#draw());
   }
 
   #draw() {
     this.#waiting = false;
-    const [picture, pen, width] = [feed.pictures.get(this.chain), this.#canvas.getContext("2d"), this.clientWidth - 16];
-    if (!picture?.count || !pen || width <= 0) return;
-    const { columns, cell } = (this.#grid = this.#fit(picture.count, width));
-    const rows = Math.min(Math.ceil(picture.count / columns), 4096);
-    this.#canvas.style.width = `${columns * cell}px`;
-    this.#canvas.width = Math.round(columns * cell * devicePixelRatio);
-    this.#canvas.height = Math.round(rows * cell * devicePixelRatio);
-    pen.scale(cell * devicePixelRatio, cell * devicePixelRatio);
-    const dot = (
-      /** @type {number} */ x,
-      /** @type {number} */ y,
-      /** @type {number} */ radius,
-      /** @type {string} */ colour,
-    ) => {
-      pen.fillStyle = colour;
-      if (cell < 6) return pen.fillRect(x + 0.1, y + 0.1, 0.8, 0.8);
-      pen.beginPath();
-      pen.arc(x + 0.5, y + 0.5, radius, 0, 2 * Math.PI);
-      pen.fill();
-    };
-    for (let place = 0; place < rows * columns; place++) {
-      const [x, y] = [place % columns, Math.floor(place / columns)];
-      const index = this.#index(x, y);
-      if (index >= picture.count) continue;
-      const { levels, dimming } = readLed(picture, index);
-      const scale = (255 / (2 ** picture.bits - 1)) * (dimming / 31);
-      const rgb = levels
-        .slice(0, 3)
-        .map((level) => Math.min(255, Math.round((level + Math.max(0, ...levels.slice(3))) * scale)));
-      const bright = Math.max(...rgb) > 60;
-      if (cell >= 6)
-        dot(
-          x,
-          y,
-          bright ? 0.48 : 0.39,
-          index === this.#pointed ? "#fff" : bright ? `rgb(${rgb.join(" ")} / 28%)` : "#2c3342",
-        );
-      dot(x, y, 0.34, cell < 6 && Math.max(...rgb) === 0 ? "#1a1f29" : `rgb(${rgb.join(" ")})`);
-    }
+    const picture = (this.#painted = feed.pictures.get(this.chain));
+    if (!picture) return;
+    for (const drawing of this.#drawings) drawing.paint(picture);
     say(this.#reading, this.#describe(picture));
   }
 
-  /** @param {import("../lib/feed.js").Picture} picture */
+  /** @param {Picture} picture */
   #describe(picture) {
-    if (this.#pointed < 0 || this.#pointed >= picture.count) {
-      const leds = feed.status?.chains.find((chain) => chain.name === this.chain)?.leds ?? 0;
-      return leds > picture.count ? `The first ${picture.count} LEDs` : "";
-    }
+    if (this.#pointed < 0 || this.#pointed >= picture.count)
+      return this.#leds > picture.count ? `The first ${picture.count} LEDs` : "";
     const { levels, dimming } = readLed(picture, this.#pointed);
     const values = levels.map((level, at) => `${"RGBWC"[at]} ${level}`);
     return `LED ${this.#pointed + 1}: ${values.join(" · ")}${picture.dimming ? ` · dimming ${dimming}/31` : ""}`;

@@ -1,9 +1,6 @@
-// What a chain or a segment is doing, in a word, and the cures that a tap can apply.
+// What a chain or a segment is doing, in a word.
 
-import { button, toast } from "../lib/action.js";
-import { draft } from "../patch/draft.js";
-
-/** @import { InputProblem, Remedy, Settings } from "../lib/types.js" */
+/** @import { InputProblem } from "../lib/types.js" */
 
 /** @type {Record<string, [string, string]>} */
 const STATES = {
@@ -36,23 +33,4 @@ export function verdict({ state, problems: [problem] }) {
   return problem && !["fault", "test", "blackout"].includes(state)
     ? { label: PROBLEMS[problem.kind] ?? label, tone: "warn" }
     : { label, tone };
-}
-
-/** @param {Remedy} remedy */
-async function apply({ edits }) {
-  const saved = await draft.remedy((config) => {
-    for (const { path, value } of edits) {
-      const keys = path.split("/").slice(1);
-      const table = keys.slice(0, -1).reduce((/** @type {Settings} */ outer, key) => (outer[key] ??= {}), config);
-      table[keys[keys.length - 1]] = value;
-    }
-  });
-  if (saved) toast("Saved.");
-}
-
-/** @param {InputProblem[]} problems */
-export function remedyButtons(problems) {
-  const remedies = problems.flatMap((problem) => problem.remedies);
-  const distinct = remedies.filter((remedy, at) => remedies.findIndex((other) => other.label === remedy.label) === at);
-  return distinct.map((remedy) => button(remedy.label, () => apply(remedy)));
 }

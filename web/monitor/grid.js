@@ -23,7 +23,7 @@ export class ChannelGrid extends Component {
     const cells = this.#values.map((value, index) => h("li", {}, h("small", {}, index + 1), value));
     const choice = h(
       "div",
-      { class: "fields", oninput: () => (this.#chosen = true) },
+      { class: "fields choice", oninput: () => (this.#chosen = true) },
       labelled("Protocol", this.#protocol),
       labelled("Universe", this.#universe),
       labelled("Source", this.#source),

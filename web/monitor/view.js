@@ -18,7 +18,14 @@ function listing(title, columns, empty) {
       refill(note, rows.length, () =>
         rows.length > MOST_ROWS ? `The first ${MOST_ROWS} of ${rows.length}.` : rows.length === 0 && empty,
       );
-      fill(body, rows.slice(0, MOST_ROWS).map(tableRow));
+      // A large show has hundreds of rows, of which few cells change.
+      const shown = rows.slice(0, MOST_ROWS);
+      refill(body, shown.length, () => shown.map((cells) => tableRow(cells.map(() => ""))));
+      shown.forEach((cells, row) =>
+        cells.forEach((cell, column) =>
+          refill(body.rows[row].cells[column], cell instanceof Node ? cell.textContent : cell, () => cell),
+        ),
+      );
     },
   };
 }
