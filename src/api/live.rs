@@ -14,7 +14,7 @@ use axum::http::StatusCode;
 use axum::response::{IntoResponse, Response};
 use serde::Deserialize;
 use tokio::sync::watch::{Receiver, Sender};
-use tokio::time::{Instant, MissedTickBehavior, interval};
+use tokio::time::{Instant, MissedTickBehavior, interval, sleep_until};
 
 use super::error::{Answer, ApiError, blocking};
 use super::{Api, Shared};
@@ -26,7 +26,12 @@ const MAX_CLIENTS: usize = 32;
 const MAX_LEDS: usize = 40_000;
 const MAX_WISH_BYTES: usize = 32 << 10;
 const MAX_WISHED_CHAINS: usize = 256;
-const FRAME: Duration = Duration::from_micros(33_333);
+/// The usual step of a show.
+const FRAME: Duration = Duration::from_millis(25);
+/// While some client takes every chain.
+const WHOLE_FRAME: Duration = Duration::from_micros(33_334);
+/// However long a round takes, requests get their turn.
+const LEAST_REST: Duration = Duration::from_millis(5);
 const STATUS: Duration = Duration::from_millis(500);
 const PING: Duration = Duration::from_secs(5);
 const SILENCE: Duration = Duration::from_secs(12);
@@ -119,7 +124,8 @@ impl Client {
 /// u8, or u16 above 8 bits.
 ///
 /// A client may send the text `{"chains": ["name", ...]}`, with up to 256 names in 32 KiB. From then on a binary message
-/// holds only those of them that are new to it or have changed. `{"chains": null}` asks for all again.
+/// holds only those of them that are new to it or have changed, and they may come 40 times a second.
+/// `{"chains": null}` asks for all again.
 #[utoipa::path(get, path = "/api/v1/live", responses((status = 101, description = "The feed")))]
 pub async fn connect(
     State(api): Shared,
@@ -208,14 +214,15 @@ async fn feed_statuses(api: &Api) {
 
 /// Ends with the last client.
 async fn feed_pictures(api: &Api) {
-    let mut ticks = interval(FRAME);
-    ticks.set_missed_tick_behavior(MissedTickBehavior::Skip);
+    let mut due = Instant::now();
     while api.live.pictures.receiver_count() > 0 {
         let new = pictures(&api.node.running(), &api.live.wishes());
         if api.live.joined.swap(false, Relaxed) || *api.live.pictures.borrow() != new {
             api.live.pictures.send_replace(new);
         }
-        ticks.tick().await;
+        let takes_all = api.live.wishes().iter().any(|wish| wish.borrow().chains.is_none());
+        due = (due + if takes_all { WHOLE_FRAME } else { FRAME }).max(Instant::now() + LEAST_REST);
+        sleep_until(due).await;
     }
 }
 

@@ -1,5 +1,5 @@
 // The frame rate of Live on a slow phone, while 24 ports of 800 LEDs play at 40 frames a second.
-// Run it as `.ci/isolated node tests/browser/live.bench.js`. The feed's own top rate is 30.
+// Run it as `.ci/isolated node tests/browser/live.bench.js`. The feed's own top rate is 40.
 
 import { availableParallelism, loadavg } from "node:os";
 import { importedChains, withPage } from "./harness.js";
@@ -31,6 +31,7 @@ async function measure(seconds) {
     "frames a second, for the slowest prop in view": rate(frames.size && Math.min(...frames.values())),
     "pictures received a second": rate(counts.messages),
     "the browser's frames a second": rate(counts.shown),
+    "frames a second that the node sends to port 1": feed.status.chains[0].frames_out_per_second.toFixed(1),
     "chains received": feed.pictures.size,
   };
 }
