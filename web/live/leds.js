@@ -9,9 +9,6 @@ import { verdict } from "./state.js";
 /** @import { Picture } from "../lib/feed.js" */
 /** @import { Grid, Prop } from "./layout.js" */
 
-/** The colour between LEDs, as in the style sheet. */
-const BACKDROP = [5, 6, 10, 255];
-
 class PropDrawing {
   #canvas;
   #image;
@@ -23,12 +20,13 @@ class PropDrawing {
     const { columns, rows, cell } = grid;
     this.#leds = ledsOfCells(prop, grid);
     this.#image = new ImageData(columns, rows);
-    this.#leds.forEach((led, at) => led < 0 && this.#image.data.set(BACKDROP, 4 * at));
+    this.#leds.forEach((led, cell) => (this.#image.data[4 * cell + 3] = led < 0 ? 0 : 255));
     this.#canvas = h("canvas", { role: "img", "aria-label": `The LEDs of ${prop.name}`, width: columns, height: rows });
     this.#canvas.addEventListener("click", ({ offsetX, offsetY }) => {
       const size = this.#canvas.clientWidth / columns;
       point(this.#leds[Math.floor(offsetY / size) * columns + Math.floor(offsetX / size)] ?? -1);
     });
+    this.#canvas.getContext("2d")?.putImageData(this.#image, 0, 0);
     const style = { "--columns": columns, "--rows": rows, "--cell": `${cell}px` };
     const look = cell >= 6 ? "round" : cell >= 3 ? "square" : "";
     this.element = h("figure", style, h("div", `leds ${look}`, this.#canvas), named && this.#caption);
@@ -41,7 +39,7 @@ class PropDrawing {
     this.#caption.className = tone;
   }
 
-  /** A dark LED is left clear, and shows the grey behind it. @param {Picture} picture */
+  /** @param {Picture} picture */
   paint(picture) {
     const { count, bits, whites, dimming, data } = picture;
     const [out, leds, stride] = [this.#image.data, this.#leds, ledBytes(picture)];
@@ -59,7 +57,6 @@ class PropDrawing {
       out[to] = (level(from) + white) * scale;
       out[to + 1] = (level(from + step) + white) * scale;
       out[to + 2] = (level(from + 2 * step) + white) * scale;
-      out[to + 3] = out[to] | out[to + 1] | out[to + 2] ? 255 : 0;
     }
     this.#canvas.getContext("2d")?.putImageData(this.#image, 0, 0);
   }
