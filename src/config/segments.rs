@@ -95,6 +95,7 @@ fn check_values(segment: &Segment, chip: &Chip, path: &str, found: &mut Findings
         & found.within(key("show_channel"), segment.show_channel, 1..=1 << 30)
         & found.within(key("nulls"), segment.nulls, 0..=MAX_LEDS)
         & found.within(key("end_nulls"), segment.end_nulls, 0..=MAX_LEDS)
+        & found.within(key("width"), segment.width, 1..=MAX_LEDS)
         & found.within(key("group"), segment.group, 1..=MAX_LEDS)
         & found.within(key("zigzag"), segment.zigzag, 1..=MAX_LEDS)
 }
