@@ -161,6 +161,8 @@ chain_and_segment! {
         pub supply: Option<String>,
         /// Milliamps for one colour of one LED at full, if you know better than the chip's figure.
         pub colour_ma: Option<f64>,
+        /// The port that xLights uploads to it, from 1. Default: its hat's port, the number in a name such as "port 3", or else the lowest free one.
+        pub xlights_port: Option<u32>,
         /// Props along the chain, from the controller's end. Those with no address of their own follow on from the chain's.
         pub segment: Option<Vec<Segment>>,
     }

@@ -1,15 +1,14 @@
-//! A chain for each of a controller's ports, on the board's outputs in order.
+//! A chain for each of a controller's ports.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
 
 use super::networks::{Controller, Show};
-use super::runs::{ControllerPort, Run, runs};
+use super::prop::{ControllerPort, port_chain};
+use super::runs::{Run, runs};
 use super::starts;
 use super::xml::Element;
-use crate::config::{Chain, Config};
-use crate::output::{Board, Fault};
-use crate::plan::next_output;
+use crate::config::Chain;
 
 /// Also returns a note for each model that is left out.
 pub fn build(show: &Show, controller: &Controller, models: &[&Element]) -> (Vec<Chain>, Vec<String>) {
@@ -54,32 +53,7 @@ pub fn build(show: &Show, controller: &Controller, models: &[&Element]) -> (Vec<
                 segments.push(run.segment);
             }
         }
-        let letter =
-            char::from_u32(64 + receiver).filter(char::is_ascii_uppercase).map_or(format!("-{receiver}"), String::from);
-        let name = format!("port {port}{}", if receiver == 0 { "" } else { &letter });
-        chains.push(Chain { name, chip: chip.name.to_string(), segment: Some(segments), ..Chain::default() });
+        chains.push(port_chain((port, receiver), chip, segments));
     }
     (chains, notes)
-}
-
-/// Gives each chain the next free output, in a patch that has only these chains. Returns a note if some get none.
-pub fn plug_in(chains: &mut [Chain], patch: &Config, board: &Board) -> Option<String> {
-    let mut patch = Config { chain: Vec::new(), ..patch.clone() };
-    let mut refusals: Vec<(String, Fault)> = Vec::new();
-    let mut unplugged = Vec::new();
-    for chain in chains {
-        let known = refusals.iter().find(|(chip, _)| *chip == chain.chip).map(|(_, refusal)| Err(refusal.clone()));
-        match known.unwrap_or_else(|| next_output(&patch, &chain.chip, board)) {
-            Ok(output) => {
-                chain.output = output;
-                patch.chain.push(Chain { chip: chain.chip.clone(), output, ..Chain::default() });
-            }
-            Err(refusal) => {
-                refusals.push((chain.chip.clone(), refusal));
-                unplugged.push(chain.name.as_str());
-            }
-        }
-    }
-    let (_, why) = refusals.first()?;
-    Some(format!("these have no pin, so they are virtual and light nothing: {} ({why})", unplugged.join(", ")))
 }

@@ -1,8 +1,11 @@
 //! Makes chains from an xLights show's two XML files. What cannot be placed is named, never guessed.
 
+mod address;
 mod chains;
 mod model;
 mod networks;
+mod plug;
+mod prop;
 mod runs;
 mod starts;
 #[cfg(test)]
@@ -55,7 +58,7 @@ pub fn import(files: [&[u8]; 2], wanted: Option<&str>, patch: &Config, board: &B
         };
         return Err(ImportError::Refused(format!("controller {} has no pixel port to import: {why}", controller.name)));
     }
-    notes.extend(chains::plug_in(&mut chains, patch, board));
+    notes.extend(plug::plug_in(&mut chains, Config { chain: Vec::new(), ..patch.clone() }, board));
     Ok(Import { controller: controller.name.clone(), chains, notes })
 }
 

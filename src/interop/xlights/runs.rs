@@ -2,44 +2,19 @@
 
 use std::ops::Range;
 
+use super::address::address;
 use super::networks::{Controller, Show};
+use super::prop::{ControllerPort, Options, Prop, chip};
 use super::starts::Placed;
 use super::xml::Element;
-use crate::chip::{CHIPS, Chip};
-use crate::config::{ArtnetAddress, DdpAddress, SacnAddress, Segment};
-use crate::mapping::Order;
-use crate::protocol::Protocol;
-
-/// A port, and the smart receiver on it if there is one.
-pub type ControllerPort = (u32, u32);
+use crate::chip::Chip;
+use crate::config::Segment;
 
 pub struct Run {
     pub port: ControllerPort,
     pub channels: Range<u64>,
     pub chip: &'static Chip,
     pub segment: Segment,
-}
-
-/// xLights calls every chip with WS2811 timing that, whatever its colours.
-fn chip(protocol: &str, width: u64) -> Result<&'static Chip, String> {
-    let name = match (protocol.to_ascii_lowercase().replace(' ', "").as_str(), width) {
-        ("ws2811" | "ws2812" | "ws281x" | "tm18xx" | "gs8206", 3) => "ws2811".into(),
-        ("ws2811" | "ws2812" | "ws281x", 4) => "ws2814".into(),
-        ("ws2811" | "ws2812" | "ws281x", 5) => "ws2805".into(),
-        ("ws2811slow", _) => "ws2811-400".into(),
-        ("sk6812", 4) => "sk6812-rgbw".into(),
-        (other, _) => other.trim_end_matches("(16)").trim_end_matches("16bit").trim_end_matches("8bit").to_owned(),
-    };
-    let chip = CHIPS
-        .iter()
-        .find(|chip| chip.is_named(&name))
-        .ok_or_else(|| format!("its protocol {protocol:?} is not an LED chip that pixeld drives"))?;
-    let colours = chip.layout.order.colours().len() as u64;
-    if colours == width {
-        Ok(chip)
-    } else {
-        Err(format!("it has {width} channels a node, and {protocol} has {colours}"))
-    }
 }
 
 pub fn runs(
@@ -66,8 +41,7 @@ pub fn runs(
             .ok_or("its port has no protocol")?,
         placed.shape.width,
     )?;
-    let (settings, receiver) =
-        (settings(connection, controller, chip)?, connection.number::<u16>("SmartRemote")?.unwrap_or(0));
+    let (options, receiver) = (options(connection, controller)?, connection.number::<u16>("SmartRemote")?.unwrap_or(0));
     let mut strings = placed.strings.clone();
     // Strings that follow one another on one port are one segment.
     let each_port =
@@ -79,9 +53,13 @@ pub fn runs(
             if channels.is_empty() || !ours(&channels) {
                 continue;
             }
-            let leds = (channels.end - channels.start) / placed.shape.width * u64::from(settings.group.unwrap_or(1));
-            let pixels = Some(u32::try_from(leds).map_err(|_| "it has too many nodes")?);
-            let segment = address(Segment { pixels, ..settings.clone() }, &channels, show, controller)?;
+            let prop = Prop {
+                name: name.into(),
+                channels: channels.clone(),
+                width: placed.shape.width,
+                options: options.clone(),
+            };
+            let segment = address(prop.segment(chip)?, &channels, &controller.outputs, show.sync_universe)?;
             runs.push(Run { port: (u32::from(port) + index as u32, receiver.into()), channels, chip, segment });
         }
     }
@@ -92,89 +70,16 @@ pub fn runs(
     Ok(runs)
 }
 
-fn settings(connection: &Element, controller: &Controller, chip: &Chip) -> Result<Segment, String> {
-    let above = |key: &str, least: u32| connection.number::<u32>(key).map(|count| count.filter(|&count| count > least));
-    // A model's string type orders the channels that xLights sends. The controller's order is applied on top of that.
-    let letters = connection.text("colorOrder").unwrap_or("rgb").to_ascii_lowercase();
-    let lacking: String =
-        "rgbwc".chars().take(chip.layout.order.colours().len()).filter(|&letter| !letters.contains(letter)).collect();
-    let order = (letters + &lacking).parse::<Order>().ok().filter(|order| order.whites() == chip.layout.order.whites());
-    let order = order.ok_or_else(|| {
-        format!("its colour order {:?} does not suit {}", connection.text("colorOrder").unwrap_or_default(), chip.name)
-    })?;
-    let (brightness, gamma) =
-        (connection.number("brightness")?.or(controller.brightness), connection.number("gamma")?.or(controller.gamma));
-    if brightness.is_some_and(|percent| !(0.0..=100.0).contains(&percent))
-        || gamma.is_some_and(|gamma| !(0.1..=10.0).contains(&gamma))
-    {
-        return Err("its brightness or gamma is out of range".into());
-    }
-    Ok(Segment {
-        order: Some(order).filter(|&order| order != chip.layout.order),
-        nulls: above("nullNodes", 0)?,
-        end_nulls: above("endNullNodes", 0)?,
-        group: above("groupCount", 1)?,
-        zigzag: above("zigZag", 1)?,
-        reverse: connection.flag("reverse").then_some(true),
-        brightness: brightness.filter(|&percent| percent != 100.0),
-        gamma: gamma.filter(|&gamma| gamma != 1.0),
-        ..Segment::default()
+fn options(connection: &Element, controller: &Controller) -> Result<Options, String> {
+    let count = |key: &str| connection.number::<u32>(key).map(Option::unwrap_or_default);
+    Ok(Options {
+        order: connection.text("colorOrder").map(String::from),
+        nulls: count("nullNodes")?,
+        end_nulls: count("endNullNodes")?,
+        group: count("groupCount")?,
+        zigzag: count("zigZag")?,
+        reverse: connection.flag("reverse"),
+        brightness: connection.number("brightness")?.or(controller.brightness),
+        gamma: connection.number("gamma")?.or(controller.gamma),
     })
-}
-
-fn address(
-    mut segment: Segment,
-    channels: &Range<u64>,
-    show: &Show,
-    controller: &Controller,
-) -> Result<Segment, String> {
-    let outputs: Vec<_> = controller
-        .outputs
-        .iter()
-        .filter(|output| output.channels.start < channels.end && channels.start < output.channels.end)
-        .collect();
-    let held: u64 = outputs
-        .iter()
-        .map(|output| output.channels.end.min(channels.end) - output.channels.start.max(channels.start))
-        .sum();
-    let first = outputs
-        .first()
-        .filter(|_| held == channels.end - channels.start)
-        .ok_or("it runs past the controller's last channel")?;
-    let size = first.channels.end - first.channels.start;
-    let regular = outputs.iter().zip(0..).all(|(output, step)| {
-        let (start, used) =
-            (first.channels.start + step * size, output.channels.end.min(channels.end) - output.channels.start);
-        (output.protocol, output.universe, output.channels.start) == (first.protocol, first.universe + step, start)
-            && used <= size
-    });
-    if !regular || first.protocol == Some(Protocol::Ddp) && outputs.len() > 1 {
-        return Err("it runs across universes that are not consecutive and of one size".into());
-    }
-    let from_1 = |channel: u64| {
-        u32::try_from(channel + 1)
-            .ok()
-            .filter(|&channel| channel < 1 << 30)
-            .map(Some)
-            .ok_or("its start channel is too high")
-    };
-    let (channel, universe) = (from_1(channels.start - first.channels.start)?, u16::try_from(first.universe));
-    let universe_size = u16::try_from(size).ok();
-    segment.show_channel = from_1(channels.start)?;
-    match (first.protocol, universe) {
-        (Some(Protocol::Ddp), _) => {
-            segment.ddp = Some(DdpAddress {
-                channel: if first.keeps_channel_numbers { segment.show_channel } else { channel },
-                id: None,
-            })
-        }
-        (Some(Protocol::Sacn), Ok(universe)) => {
-            segment.sacn = Some(SacnAddress { universe, channel, universe_size, sync_universe: show.sync_universe })
-        }
-        (Some(Protocol::Artnet), Ok(universe)) => {
-            segment.artnet = Some(ArtnetAddress { universe, channel, universe_size })
-        }
-        _ => return Err("its output is not an E1.31, Art-Net or DDP one".into()),
-    }
-    Ok(segment)
 }
