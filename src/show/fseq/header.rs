@@ -18,6 +18,9 @@ const STEP: usize = 18;
 const COMPRESSION: usize = 20;
 const BLOCK_COUNT: usize = 21;
 const RANGE_COUNT: usize = 22;
+const ID: Range<usize> = 24..32;
+/// Tesla's cars read no further, so some generators put the frames here.
+const SHORTEST: usize = 24;
 const V1_SIZE: usize = 28;
 pub(super) const V2_SIZE: usize = 32;
 pub(super) const FILLER: &[u8] = b"pd";
@@ -53,6 +56,10 @@ pub struct Header {
     pub blocks: Vec<Block>,
     /// The show's channels that a stored frame holds, from 0, in the order that it holds them.
     pub ranges: Vec<Range<usize>>,
+    /// Whether it lists those ranges, as a file that was rendered for one controller does.
+    pub is_sparse: bool,
+    /// Differs for each render. It is 0 if the header has none.
+    pub id: u64,
     pub media: Option<String>,
     pub producer: Option<String>,
     /// Whether it has the variable header with which a recording fills its spare room.
@@ -81,12 +88,12 @@ impl Header {
             _ => return Err(Foreign),
         };
         let data = head.get(DATA_OFFSET).map_or(0, number);
-        if head.len() < fixed.max(data as usize) {
+        if head.len() < SHORTEST.max(data as usize) {
             return Err(Truncated(format!("it ends within its header, after {size} bytes")));
         }
         let (channels, frames, step_ms) = (number(&head[CHANNELS]), number(&head[FRAMES]) as u32, head[STEP]);
         let faults = [
-            ("no room for its header", data < fixed as u64),
+            ("no room for its header", data < SHORTEST as u64),
             ("no channels", channels == 0),
             ("no frames", frames == 0),
             ("a frame time of 0", step_ms == 0),
@@ -107,6 +114,8 @@ impl Header {
             compression: Compression::None,
             blocks: vec![whole],
             ranges: std::iter::once(0..channels as usize).collect(),
+            is_sparse: false,
+            id: head.get(ID).filter(|_| fixed == V2_SIZE).map_or(0, number),
             media: None,
             producer: None,
             has_filler: false,
@@ -131,10 +140,11 @@ impl Header {
         self.compression =
             *Compression::ALL.get(usize::from(kind)).ok_or_else(|| Unsupported(format!("compression type {kind}")))?;
         let blocks = usize::from(head[COMPRESSION] >> 4) << 8 | usize::from(head[BLOCK_COUNT]);
-        let tables = head.get(V2_SIZE..V2_SIZE + 8 * blocks + 6 * usize::from(head[RANGE_COUNT]));
+        let tables = head.get(V2_SIZE..).unwrap_or_default().get(..8 * blocks + 6 * usize::from(head[RANGE_COUNT]));
         let (index, ranges) =
             tables.ok_or_else(|| Damaged("its tables run into its frames".into()))?.split_at(8 * blocks);
-        if !ranges.is_empty() {
+        self.is_sparse = !ranges.is_empty();
+        if self.is_sparse {
             let range =
                 |entry: &[u8]| number(&entry[..3]) as usize..(number(&entry[..3]) + number(&entry[3..])) as usize;
             self.ranges = ranges.chunks(6).map(range).filter(|range| !range.is_empty()).collect();

@@ -105,3 +105,15 @@ fn bare_padding_before_the_frames_is_passed_over() {
     bytes[4..6].copy_from_slice(&34_560u16.to_le_bytes());
     assert_eq!(fseq_frames(bytes).unwrap(), file.frames);
 }
+
+#[test]
+fn frames_may_begin_where_the_id_would_be() {
+    for (data, id) in [(24, 0), (28, 0), (32, 0x0707_0707_0707_0707)] {
+        let mut bytes = [&b"PSEQ"[..], &[data, 0, 0, 2, data, 0, 3, 0, 0, 0, 2, 0, 0, 0, 25, 0, 0, 0, 0, 0]].concat();
+        bytes.resize(data.into(), 7);
+        bytes.extend(1..=6);
+        let header = Reader::new(Cursor::new(&bytes)).unwrap().header;
+        assert_eq!((header.id, header.is_sparse), (id, false));
+        assert_eq!(fseq_frames(bytes).unwrap(), [[1, 2, 3], [4, 5, 6]]);
+    }
+}
