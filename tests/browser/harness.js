@@ -57,6 +57,8 @@ export class Node {
     if (!remote) return;
     const host = (this.#namespace = `pixeld-page-${process.pid}`);
     ip(`netns add ${host}`, `link add console type veth peer name eth0 netns ${host}`);
+    // An IPv6 address would come a second later, and Chromium drops its requests when the network changes.
+    ip("link set console addrgenmode none");
     ip(`addr add ${CONSOLE}/24 dev console`, "link set console up", `-n ${host} link set lo up`);
     ip(`-n ${host} addr add ${FAR_NODE}/24 dev eth0`, `-n ${host} link set eth0 up`);
   }
@@ -183,6 +185,7 @@ export async function withPage(patch, { remote, loggedIn, prepare, ...options },
   const node = new Node(patch, remote);
   const executablePath = process.env.CHROMIUM ?? execFileSync("which", ["chromium"], { encoding: "utf8" }).trim();
   const args = ["--disable-background-networking", "--disable-component-update", "--no-proxy-server"];
+  if (remote) await eventually(() => /state UP/.test(execFileSync("ip", ["link", "show", "console"])), true);
   const browser = await chromium.launch({ executablePath, args });
   try {
     await prepare?.(node);
