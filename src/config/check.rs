@@ -94,13 +94,14 @@ fn respell_references(config: &mut Config) {
     respell(scheduled.chain(losses).chain(&mut show.autoplay), playlist.iter().map(|list| &list.name).collect());
 }
 
-fn lists(config: &Config) -> [(&'static str, usize); 9] {
+fn lists(config: &Config) -> [(&'static str, usize); 10] {
     [
         ("input.interfaces", config.input.interfaces.len()),
         ("input.allow", config.input.allow.len()),
         ("input.deny", config.input.deny.len()),
         ("web.hosts", config.web.hosts.len()),
         ("show.remotes", config.show.remotes.len()),
+        ("xlights.allow", config.xlights.allow.len()),
         ("chip", config.chip.len()),
         ("supply", config.supply.len()),
         ("playlist", config.playlist.len()),

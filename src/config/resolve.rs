@@ -49,6 +49,7 @@ impl ChainSpec {
 
 pub fn resolve(chain: &Chain, chips: &[Chip], path: &str, found: &mut Findings) -> Option<ChainSpec> {
     found.name(format!("{path}.name"), &chain.name);
+    found.within(format!("{path}.xlights_port"), chain.xlights_port, 1..=100_000);
     let (chip, current) = chips::choose(chain, chips, path, found)?;
     let segments::Laid { segments, spans, leds } = segments::lay(chain, &chip, path, found)?;
     let [dither, interpolate, extra_depth] =

@@ -34,6 +34,7 @@ pub struct Config {
     pub ddp: Ddp,
     pub board: BoardSettings,
     pub show: Show,
+    pub xlights: Xlights,
     /// Sequences that play one after another.
     pub playlist: Vec<Playlist>,
     /// Playlists between set times. The first that fits plays.
@@ -184,6 +185,21 @@ pub struct BoardSettings {
     /// The DMA channel that feeds PWM outputs: 8 to 14, or on a Pi 4, 7 to 10. Default: 10.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub dma_channel: Option<u8>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct Xlights {
+    /// Answer xLights as an FPP device does, for Discover, Upload and FPP Connect. The page is then served on port 80 too.
+    pub upload: bool,
+    /// Hosts that may upload with no password: addresses, or networks such as 10.0.0.0/24.
+    pub allow: Vec<Network>,
+}
+
+impl Xlights {
+    pub fn allows(&self, host: IpAddr) -> bool {
+        self.allow.iter().any(|network| network.0.contains(&host))
+    }
 }
 
 impl Config {

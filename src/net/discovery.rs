@@ -12,12 +12,16 @@ use crate::protocol::artnet::{self, Command, Indicators, Poll, Port};
 use crate::protocol::{Protocol, ddp};
 use crate::time::Nanos;
 
+/// The most that DDP puts in a packet.
+const DDP_STATUS_BYTES: usize = 1440;
+
 /// What the node says about itself.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Identity {
     pub name: String,
     pub merge_latest: bool,
     pub programmable: bool,
+    pub takes_ddp: bool,
     /// For each Art-Net universe: the top frame rate of its slowest chain, and what its first chain does on loss.
     pub ports: BTreeMap<u16, (u16, artnet::Failsafe)>,
 }
@@ -69,8 +73,12 @@ impl Discovery {
         self.polls.ask(origin, poll, 0.2, now)
     }
 
+    /// xLights sends DDP to whatever answers, so a node whose patch takes none stays silent.
     pub fn answer_ddp(&self, id: u8, origin: &Origin, identity: &Identity, interfaces: &[Interface]) {
-        let answer = ddp_answer(id, origin, identity, mac(interfaces, origin));
+        if !identity.takes_ddp {
+            return;
+        }
+        let answer = if id == ddp::ID_STATUS { ddp_status(identity, mac(interfaces, origin)) } else { String::new() };
         self.listeners.answer(Protocol::Ddp, origin, origin.from.port(), &ddp::write_reply(id, answer.as_bytes()));
     }
 
@@ -119,15 +127,13 @@ fn mac(interfaces: &[Interface], origin: &Origin) -> [u8; 6] {
     interfaces.iter().find(|interface| interface.index == origin.interface).map_or([0; 6], |interface| interface.mac)
 }
 
-/// The configuration lists no `ports`, because xLights takes a node that lists any to have no channels.
-fn ddp_answer(id: u8, origin: &Origin, identity: &Identity, mac: [u8; 6]) -> String {
+/// The only query with an answer: any configuration makes xLights forget the node's number of channels.
+///
+/// xLights reads on into what a longer packet left in its buffer. Spaces cover that, and unlike a NUL are still JSON.
+fn ddp_status(identity: &Identity, mac: [u8; 6]) -> String {
     let (mac, version) = (mac.map(|byte| format!("{byte:02x}")).join(":"), env!("CARGO_PKG_VERSION"));
-    match id {
-        ddp::ID_STATUS => {
-            let status = json!({ "man": "pixeld", "mod": "pixeld", "ver": version, "mac": mac, "push": true, "ntp": false, "name": identity.name });
-            json!({ "status": status }).to_string()
-        }
-        ddp::ID_CONFIG => json!({ "config": { "ip": origin.local } }).to_string(),
-        _ => String::new(),
-    }
+    let status = json!({ "man": "pixeld", "mod": "pixeld", "ver": version, "mac": mac, "push": true, "ntp": false, "name": identity.name });
+    let text = json!({ "status": status }).to_string();
+    let padding = " ".repeat(DDP_STATUS_BYTES.saturating_sub(text.len()));
+    text + &padding
 }

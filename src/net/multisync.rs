@@ -1,4 +1,4 @@
-//! The MultiSync socket. It exists only while MultiSync is switched on.
+//! The MultiSync socket. With MultiSync off it only answers those who look for nodes.
 
 use std::net::{IpAddr, Ipv4Addr, SocketAddr};
 use std::os::fd::{AsFd, BorrowedFd};
@@ -8,15 +8,15 @@ use socket2::Socket;
 use super::interfaces::{self, Interface};
 use super::listener::{answer, bind};
 use super::{Access, AllowLists, Batch, Origin, Throttle};
-use crate::protocol::multisync::{self, GROUP, Packet};
+use crate::protocol::multisync::{self, GROUP, Packet, Ping};
 use crate::time::Nanos;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct MultiSyncPlan {
     pub port: u16,
-    pub name: String,
-    pub leads: bool,
-    pub channels: Option<(usize, usize)>,
+    pub ping: Ping,
+    /// Whether the patch asks for the socket. If not, the node announces nothing, and a taken port is no trouble.
+    pub is_wanted: bool,
     pub remotes: Vec<Ipv4Addr>,
     pub allowed: AllowLists,
 }
@@ -32,7 +32,11 @@ struct Open {
 }
 
 #[derive(Default)]
-pub struct MultiSync(Option<Result<Open, String>>);
+pub struct MultiSync {
+    open: Option<Open>,
+    /// A plan whose port could not be had, and why.
+    refused: Option<(MultiSyncPlan, String)>,
+}
 
 impl Open {
     fn list_interfaces(&mut self, now: Nanos) {
@@ -44,7 +48,7 @@ impl Open {
     }
 
     fn ping(&self, address: Ipv4Addr) -> Vec<u8> {
-        multisync::write_ping(&self.plan.name, address, self.plan.leads, self.plan.channels)
+        multisync::write_ping(&self.plan.ping, address)
     }
 
     /// On every interface, each time with that interface's own address.
@@ -64,43 +68,51 @@ impl Open {
 
 impl MultiSync {
     /// Announces the node whenever what it says of itself changes.
-    pub fn replan(&mut self, plan: Option<MultiSyncPlan>) {
-        if plan.is_some() && self.open().map(|open| &open.plan) == plan.as_ref() {
+    pub fn replan(&mut self, plan: MultiSyncPlan) {
+        if self.open.as_ref().is_some_and(|open| open.plan == plan) {
             return;
         }
-        self.0 = None;
-        self.0 = plan.map(|plan| {
-            let socket = bind((Ipv4Addr::UNSPECIFIED, plan.port).into())
-                .map_err(|error| format!("MultiSync cannot listen on UDP port {}: {error}", plan.port))?;
-            let mut open = Open {
-                plan,
-                socket,
-                batch: Batch::default(),
-                throttle: Throttle::default(),
-                interfaces: Vec::new(),
-                access: Access::default(),
-                listed_at: Nanos::ZERO,
-            };
-            open.list_interfaces(Nanos::now());
-            open.multicast(|address| open.ping(address));
-            Ok(open)
+        *self = Self::default();
+        let socket = match bind((Ipv4Addr::UNSPECIFIED, plan.port).into()) {
+            Ok(socket) => socket,
+            Err(error) => {
+                let why = format!("MultiSync cannot listen on UDP port {}: {error}", plan.port);
+                self.refused = plan.is_wanted.then_some((plan, why));
+                return;
+            }
+        };
+        let open = self.open.insert(Open {
+            plan,
+            socket,
+            batch: Batch::default(),
+            throttle: Throttle::default(),
+            interfaces: Vec::new(),
+            access: Access::default(),
+            listed_at: Nanos::ZERO,
         });
+        open.list_interfaces(Nanos::now());
+        if open.plan.is_wanted {
+            open.multicast(|address| open.ping(address));
+        }
     }
 
-    fn open(&self) -> Option<&Open> {
-        self.0.as_ref()?.as_ref().ok()
+    /// Tries again for a port that was taken.
+    pub fn retry(&mut self) {
+        if let Some((plan, _)) = self.refused.take() {
+            self.replan(plan);
+        }
     }
 
     pub fn trouble(&self) -> Option<&String> {
-        self.0.as_ref()?.as_ref().err()
+        self.refused.as_ref().map(|(_, why)| why)
     }
 
     pub fn socket(&self) -> Option<BorrowedFd<'_>> {
-        self.open().map(|open| open.socket.as_fd())
+        self.open.as_ref().map(|open| open.socket.as_fd())
     }
 
     pub fn send(&self, packet: &Packet) {
-        let (Some(open), bytes) = (self.open(), multisync::write(packet)) else { return };
+        let (Some(open), bytes) = (self.open.as_ref(), multisync::write(packet)) else { return };
         open.multicast(|_| bytes.clone());
         for &remote in &open.plan.remotes {
             open.socket.send_to(&bytes, &SocketAddr::from((remote, open.plan.port)).into()).ok();
@@ -109,7 +121,7 @@ impl MultiSync {
 
     /// Answers pings, and returns the cues and blanks that have come.
     pub fn receive(&mut self, now: Nanos) -> Vec<Packet> {
-        let Some(Ok(open)) = &mut self.0 else { return Vec::new() };
+        let Some(open) = &mut self.open else { return Vec::new() };
         if now - open.listed_at > Nanos::SECOND {
             open.list_interfaces(now);
         }

@@ -7,6 +7,7 @@ use crate::pipeline::NetworkPlan;
 use crate::plan::Plan;
 use crate::protocol::Protocol;
 use crate::protocol::artnet::Failsafe;
+use crate::protocol::multisync::{Mode, PING_RANGES, Ping};
 use crate::show::Role;
 use crate::universe::Merge;
 
@@ -18,13 +19,26 @@ fn allow_lists(config: &Config) -> AllowLists {
     }
 }
 
-pub fn multisync_plan(Checked { config, programme, .. }: &Checked) -> MultiSyncPlan {
-    let spans = || programme.chains.iter().flat_map(|chain| &chain.spans);
+fn speaks_multisync(config: &Config) -> bool {
+    config.show.multisync != Role::Off || config.xlights.upload
+}
+
+pub fn ping(Checked { config, programme, .. }: &Checked, most_ranges: usize) -> Ping {
+    // xLights offers playlists only to a player, but takes a second player for a rival to the show's own.
+    let mode = match config.show.multisync {
+        Role::Leader => Mode::Leader,
+        Role::Off if !config.playlist.is_empty() => Mode::Player,
+        Role::Off | Role::Remote => Mode::Remote,
+    };
+    Ping { name: config.node_name(), as_fpp: config.xlights.upload, mode, channels: programme.channels(most_ranges) }
+}
+
+pub fn multisync_plan(checked: &Checked) -> MultiSyncPlan {
+    let config = &checked.config;
     MultiSyncPlan {
         port: config.show.port,
-        name: config.node_name(),
-        leads: config.show.multisync == Role::Leader,
-        channels: spans().map(|span| span.first).min().zip(spans().map(|span| span.first + span.len - 1).max()),
+        ping: ping(checked, PING_RANGES),
+        is_wanted: speaks_multisync(config),
         remotes: config.show.remotes.clone(),
         allowed: allow_lists(config),
     }
@@ -35,7 +49,7 @@ pub fn network_plan(checked: &Checked, plan: &Plan) -> NetworkPlan {
     let mut network = NetworkPlan {
         allowed: allow_lists(config),
         ipv6: config.sacn.ipv6,
-        multisync: config.show.multisync != Role::Off,
+        multisync: speaks_multisync(config),
         identity: Identity {
             name: config.node_name(),
             merge_latest: config.artnet.merge == Merge::Ltp,
@@ -59,7 +73,7 @@ pub fn network_plan(checked: &Checked, plan: &Plan) -> NetworkPlan {
                     let (slowest, _) = network.identity.ports.entry(span.universe).or_insert((hz, failsafe));
                     *slowest = hz.min(*slowest);
                 }
-                Protocol::Ddp => {}
+                Protocol::Ddp => network.identity.takes_ddp = true,
             }
         }
     }

@@ -28,8 +28,6 @@ pub struct Player {
     leader: Leader,
     role: Role,
     multisync: MultiSync,
-    /// Kept in order to try again a port that is taken.
-    multisync_plan: Option<MultiSyncPlan>,
     ingest: Ingest,
     tracks: triple_buffer::Input<Vec<Track>>,
     status: Arc<ArcSwap<PlayerStatus>>,
@@ -55,7 +53,6 @@ impl Player {
                 leader: Leader::default(),
                 role: Role::Off,
                 multisync: MultiSync::default(),
-                multisync_plan: None,
                 ingest,
                 tracks,
                 status,
@@ -70,8 +67,7 @@ impl Player {
 
     pub fn replan(&mut self, programme: Programme, role: Role, multisync: MultiSyncPlan) {
         self.conductor.set_programme(programme);
-        self.multisync_plan = (role != Role::Off).then_some(multisync);
-        self.multisync.replan(self.multisync_plan.clone());
+        self.multisync.replan(multisync);
         if role != Role::Remote {
             self.conductor.leave_leader(Nanos::now());
         }
@@ -132,10 +128,8 @@ impl Player {
         if scheduled {
             self.time = Local::now().fixed_offset();
         }
+        self.multisync.retry();
         let unbound = self.multisync.trouble().is_some();
-        if unbound {
-            self.multisync.replan(self.multisync_plan.clone());
-        }
         self.look_at = (falls_back || scheduled || unbound).then(|| Nanos::now() + LOOK_AGAIN);
     }
 }

@@ -26,7 +26,6 @@ pub const ID_DISPLAY: u8 = 1;
 /// Of those that take pixels.
 pub const HIGHEST_ID: u8 = 249;
 const ID_CONTROL: u8 = 246;
-pub const ID_CONFIG: u8 = 250;
 pub const ID_STATUS: u8 = 251;
 pub const ID_ALL: u8 = 255;
 
@@ -87,5 +86,8 @@ pub fn write_data(data: &Data<'_>) -> Vec<u8> {
 
 /// An empty payload says that the id cannot be read.
 pub fn write_reply(id: u8, payload: &[u8]) -> Vec<u8> {
-    write(REPLY | PUSH, 0, id, 0, payload)
+    let mut reply = write(REPLY | PUSH, 0, id, 0, payload);
+    // xLights reads a payload up to a NUL, and would find the reply before this one in its buffer.
+    reply.extend(payload.is_empty().then_some(0));
+    reply
 }

@@ -1,6 +1,7 @@
 //! FPP MultiSync. Fields are little-endian, but for a ping's version.
 
 use std::net::Ipv4Addr;
+use std::ops::Range;
 
 use super::DropReason::{self, Malformed, Truncated, Unsupported};
 use super::{require, require_prefix, text_field};
@@ -30,6 +31,14 @@ const PING_KIND: usize = 8;
 const DISCOVER: u8 = 1;
 /// Not one of FPP's own models, so that xLights does not try to configure it as one.
 const OTHER_SYSTEM: u8 = 0xc0;
+/// FPP on unknown hardware.
+pub const FPP_SYSTEM: u8 = 0x01;
+/// xLights asks older ones to restart, and sends newer ones more than a node can use.
+pub const FPP_VERSION: [u16; 2] = [9, 0];
+/// xLights reads the version from the start of this too.
+pub const FPP_VERSION_TEXT: &str = concat!("9.0-pixeld-", env!("CARGO_PKG_VERSION"));
+/// This many always fit a ping's text.
+pub const PING_RANGES: usize = 5;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Action {
@@ -103,18 +112,48 @@ pub fn write(packet: &Packet) -> Vec<u8> {
     }
 }
 
-/// A version 3 ping. `channels` are the first and last of the show's that the node uses, from 0.
-pub fn write_ping(name: &str, address: Ipv4Addr, leads: bool, channels: Option<(usize, usize)>) -> Vec<u8> {
-    let [major, minor] = [env!("CARGO_PKG_VERSION_MAJOR"), env!("CARGO_PKG_VERSION_MINOR")]
-        .map(|part| part.parse::<u16>().unwrap_or(0).to_be_bytes());
-    // A player that sends sync, or a remote.
-    let mode = if leads { 0x06 } else { 0x08 };
-    let ranges = channels.map_or(String::new(), |(first, last)| format!("{first}-{last}"));
+/// What a node does with shows, by its code in a ping.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Mode {
+    Player = 0x02,
+    /// A player that sends sync.
+    Leader = 0x06,
+    Remote = 0x08,
+}
+
+/// What a node says of itself.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Ping {
+    pub name: String,
+    /// Claim to be FPP, so that xLights uploads to the node and FPP 10 cues it.
+    pub as_fpp: bool,
+    pub mode: Mode,
+    /// At most `PING_RANGES` of them.
+    pub channels: Vec<Range<usize>>,
+}
+
+/// As FPP writes them: `0-2399,9000-9299`.
+pub fn write_ranges(channels: &[Range<usize>]) -> String {
+    channels.iter().map(|range| format!("{}-{}", range.start, range.end - 1)).collect::<Vec<_>>().join(",")
+}
+
+/// A version 3 ping.
+pub fn write_ping(ping: &Ping, address: Ipv4Addr) -> Vec<u8> {
+    let own = [env!("CARGO_PKG_VERSION_MAJOR"), env!("CARGO_PKG_VERSION_MINOR")].map(|part| part.parse().unwrap_or(0));
+    let (system, numbers, version) = if ping.as_fpp {
+        (FPP_SYSTEM, FPP_VERSION, FPP_VERSION_TEXT)
+    } else {
+        (OTHER_SYSTEM, own, env!("CARGO_PKG_VERSION"))
+    };
+    let [major, minor] = numbers.map(u16::to_be_bytes);
     let texts: [&[u8]; 4] = [
-        &text_field::<65>(name),
-        &text_field::<41>(env!("CARGO_PKG_VERSION")),
+        &text_field::<65>(&ping.name),
+        &text_field::<41>(version),
         &text_field::<41>("pixeld"),
-        &text_field::<121>(&ranges),
+        &text_field::<121>(&write_ranges(&ping.channels)),
     ];
-    write_packet(PING, &[&[3, 0, OTHER_SYSTEM], &major, &minor, &[mode], &address.octets(), &texts.concat(), &[0; 14]])
+    write_packet(
+        PING,
+        &[&[3, 0, system], &major, &minor, &[ping.mode as u8], &address.octets(), &texts.concat(), &[0; 14]],
+    )
 }

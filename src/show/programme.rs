@@ -1,5 +1,7 @@
 //! What the patch says is to be played, when, and on which channels.
 
+use std::ops::Range;
+
 use serde::{Deserialize, Serialize};
 use serde_with::skip_serializing_none;
 use utoipa::ToSchema;
@@ -58,5 +60,43 @@ pub struct Programme {
 impl Programme {
     pub fn playlist(&self, name: &str) -> Option<&Playlist> {
         self.playlists.iter().find(|playlist| playlist.name == name)
+    }
+
+    /// The show's channels that the chains take, from 0, in at most `most` runs. The smallest gaps are closed first.
+    pub fn channels(&self, most: usize) -> Vec<Range<usize>> {
+        let spans = self.chains.iter().flat_map(|chain| &chain.spans);
+        let mut runs: Vec<Range<usize>> = spans.map(|span| span.first..span.first + span.len).collect();
+        runs.sort_by_key(|run| run.start);
+        let mut join_across = |gap: usize| {
+            runs.dedup_by(|next, run| {
+                let joins = next.start <= run.end + gap;
+                if joins {
+                    run.end = run.end.max(next.end);
+                }
+                joins
+            });
+            runs.windows(2).map(|pair| pair[1].start - pair[0].end).collect::<Vec<_>>()
+        };
+        let mut gaps = join_across(0);
+        gaps.sort_by_key(|&gap| std::cmp::Reverse(gap));
+        if let Some(&widest_to_close) = gaps.get(most - 1) {
+            join_across(widest_to_close);
+        }
+        runs
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::config::Document;
+
+    #[test]
+    fn channels_are_joined_where_they_touch_and_then_across_the_smallest_gaps() {
+        let chains = [1, 31, 46, 1001, 101].map(|channel| {
+            format!("[[chain]]\nname = '{channel}'\nchip = 'ws2811'\noutput = 'virtual'\npixels = 10\nshow_channel = {channel}\n")
+        });
+        let patch = Document::parse("", format!("version = 1\n{}", chains.concat()).as_bytes()).unwrap();
+        assert_eq!(patch.checked.programme.channels(9), [0..75, 100..130, 1000..1030]);
+        assert_eq!(patch.checked.programme.channels(2), [0..130, 1000..1030]);
     }
 }

@@ -126,11 +126,12 @@ fn ddp_queries_are_answered_as_xlights_reads_them() {
     let console = Console::new(&server, 2);
     let query = |id: u8| {
         let reply = console.ask(ddp(0, &[]).with(0, &[0x42]).with(3, &[id]));
-        assert_eq!((reply[0], reply[3], usize::from(reply[9])), (0x45, id, reply.len() - 10));
+        let length = usize::from(u16::from_be_bytes([reply[8], reply[9]]));
+        assert_eq!((reply[0], reply[3], length), (0x45, id, if id == 251 { reply.len() - 10 } else { 0 }));
         serde_json::from_slice(&reply[10..]).unwrap_or(Value::Null)
     };
     assert!(["man", "mod", "ver"].iter().all(|key| query(251)["status"][key].is_string()));
-    assert_eq!((query(250), query(1)), (json!({ "config": { "ip": "127.0.0.1" } }), Value::Null));
+    assert_eq!((query(250), query(1)), (Value::Null, Value::Null));
 }
 
 #[test]
