@@ -27,6 +27,12 @@ fn traffic(packets: &[Packet]) -> Vec<Vec<u8>> {
     packets.iter().map(record).chain([packets.iter().flat_map(record).collect()]).collect()
 }
 
+const PORTS: &str = r#"{"channelOutputs":[{"outputs":[{"portNumber":0,"protocol":"ws2811","virtualStrings":[{"description":"a",
+    "startChannel":3,"pixelCount":400,"groupCount":2,"reverse":1,"zigZag":4,"nullNodes":1,"endNulls":1,"colorOrder":"GRB",
+    "brightness":50,"gamma":"2.2"}],"virtualStringsB":[{"pixelCount":5,"colorOrder":"W"}]}]}]}"#;
+const UNIVERSES: &str = r#"{"channelInputs":[{"universes":[{"id":1,"type":1,"active":1,"universeCount":2,"channelCount":510,"startChannel":1}]}]}"#;
+const PLAYLIST: &str = r#"{"mainPlaylist":[{"sequenceName":"a.fseq","mediaName":"a.mp3","enabled":1}]}"#;
+
 fn main() -> std::io::Result<()> {
     let (data, file) = (|universe| sacn(universe, &[7; 9]), Fseq::counting(30, 1));
     let sacn = [
@@ -51,6 +57,10 @@ fn main() -> std::io::Result<()> {
         ("multisync", vec![b"FPPD\x01\x11\0\x02\0\x28\0\0\0\0\0\x80\x3fa.fseq\0".into()]),
         ("fseq", files.iter().map(Fseq::bytes).collect()),
         ("xlights", vec![SHOW.into()]),
+        (
+            "upload",
+            vec![[PORTS, UNIVERSES, PORTS, PLAYLIST].join("\0").into(), "# Size\n9,9\n1,2,3,0,3,RGB,2\n".into()],
+        ),
         ("config", patches.chain([std::fs::read("tests/fixtures/v1/pixeld.toml")?]).collect()),
     ];
     for (target, seeds) in corpora {

@@ -10,6 +10,7 @@ mod runs;
 mod starts;
 #[cfg(test)]
 mod tests;
+pub mod upload;
 mod xml;
 
 use crate::config::{Chain, Config};
