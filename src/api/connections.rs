@@ -87,24 +87,35 @@ impl AsyncWrite for Connection {
     }
 }
 
-pub async fn serve(listener: TcpListener, router: Router) -> ! {
-    let census = Census::default();
-    loop {
-        let Ok((stream, peer)) = listener.accept().await else {
-            // Out of descriptors, most likely: give some time to close.
-            tokio::time::sleep(Duration::from_millis(100)).await;
-            continue;
-        };
-        let Ok(local) = stream.local_addr() else { continue };
-        let ends = Ends { peer: peer.ip().to_canonical(), local: local.ip().to_canonical() };
-        let Some(connection) = Connection::admit(stream, ends.peer, &census) else { continue };
-        let router = router.clone();
-        let service = hyper::service::service_fn(move |mut request: hyper::Request<hyper::body::Incoming>| {
-            request.extensions_mut().insert(ends);
-            router.clone().call(request)
-        });
-        let mut http = hyper::server::conn::http1::Builder::new();
-        http.timer(TokioTimer::new()).header_read_timeout(STALL).max_buf_size(MAX_HEAD_BYTES);
-        tokio::spawn(http.serve_connection(TokioIo::new(connection), service).with_upgrades());
+/// Its limits hold over all the ports that it serves.
+pub struct Server {
+    router: Router,
+    census: Census,
+}
+
+impl Server {
+    pub fn new(router: Router) -> Self {
+        Self { router, census: Census::default() }
+    }
+
+    pub async fn serve(&self, listener: TcpListener) -> ! {
+        loop {
+            let Ok((stream, peer)) = listener.accept().await else {
+                // Out of descriptors, most likely: give some time to close.
+                tokio::time::sleep(Duration::from_millis(100)).await;
+                continue;
+            };
+            let Ok(local) = stream.local_addr() else { continue };
+            let ends = Ends { peer: peer.ip().to_canonical(), local: local.ip().to_canonical() };
+            let Some(connection) = Connection::admit(stream, ends.peer, &self.census) else { continue };
+            let router = self.router.clone();
+            let service = hyper::service::service_fn(move |mut request: hyper::Request<hyper::body::Incoming>| {
+                request.extensions_mut().insert(ends);
+                router.clone().call(request)
+            });
+            let mut http = hyper::server::conn::http1::Builder::new();
+            http.timer(TokioTimer::new()).header_read_timeout(STALL).max_buf_size(MAX_HEAD_BYTES);
+            tokio::spawn(http.serve_connection(TokioIo::new(connection), service).with_upgrades());
+        }
     }
 }

@@ -8,11 +8,12 @@ use utoipa::ToSchema;
 
 use crate::auth::SecretsError;
 use crate::config::Problem;
-use crate::node::ChangeError;
+use crate::node::{ChangeError, UploadError};
 use crate::pipeline::Stalled;
 use crate::show::ShowError;
 
-#[derive(Debug, Serialize, ToSchema)]
+#[derive(Debug, Serialize, ToSchema, thiserror::Error)]
+#[error("{error}")]
 pub struct ApiError {
     #[serde(skip)]
     status: StatusCode,
@@ -61,6 +62,16 @@ impl From<ChangeError> for ApiError {
     }
 }
 
+impl From<UploadError> for ApiError {
+    fn from(error: UploadError) -> Self {
+        match error {
+            UploadError::Change(error) => error.into(),
+            UploadError::Unusable(why) => Self::new(StatusCode::UNPROCESSABLE_ENTITY, why),
+            UploadError::Disk(_) => Self::new(StatusCode::INSUFFICIENT_STORAGE, error.to_string()),
+        }
+    }
+}
+
 impl From<SecretsError> for ApiError {
     fn from(error: SecretsError) -> Self {
         let status = match error {
@@ -75,7 +86,7 @@ impl From<SecretsError> for ApiError {
 impl From<ShowError> for ApiError {
     fn from(error: ShowError) -> Self {
         let status = match error {
-            ShowError::Name(_) | ShowError::Unplayable { .. } => StatusCode::UNPROCESSABLE_ENTITY,
+            ShowError::Name { .. } | ShowError::Unplayable { .. } => StatusCode::UNPROCESSABLE_ENTITY,
             ShowError::Missing(_) => StatusCode::NOT_FOUND,
             ShowError::Refused(_) => StatusCode::CONFLICT,
             ShowError::Disk(_) => StatusCode::INSUFFICIENT_STORAGE,
@@ -99,7 +110,9 @@ pub async fn reshape(response: Response) -> Response {
     let (head, body) = response.into_parts();
     let text = axum::body::to_bytes(body, 4096).await.unwrap_or_default();
     let text = match status {
-        StatusCode::PAYLOAD_TOO_LARGE => "the body is too large: a patch may be 4 MiB, and other JSON 64 KiB".into(),
+        StatusCode::PAYLOAD_TOO_LARGE => {
+            "the body is too large: a patch may be 4 MiB, a display map 16 MiB, and other JSON 64 KiB".into()
+        }
         _ if text.is_empty() => status.to_string(),
         _ => String::from_utf8_lossy(&text).into(),
     };

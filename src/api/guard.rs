@@ -14,7 +14,7 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 
 use super::connections::Ends;
 use super::error::{Answer, ApiError, blocking};
-use super::{Api, Shared, page, site};
+use super::{Api, Shared, fpp, page, site};
 use crate::auth::{Secrets, SecretsError};
 use crate::node::{Node, Subject};
 use crate::time::Nanos;
@@ -27,7 +27,7 @@ const REQUEST_TIME: Duration = Duration::from_secs(30);
 const ANY_HOST: [&str; 3] = ["/healthz", "/readyz", "/metrics"];
 /// These see to their own access.
 const OPEN: [&str; 2] = ["/api/v1/session", "/api/v1/password"];
-const UPLOADS: &str = "/api/v1/sequences/";
+const UPLOADS: [&str; 3] = ["/api/v1/sequences/", "/api/v1/audio/", "/api/file/"];
 const PRIVATE: &str = "/api/v1/tokens";
 
 pub async fn admit(
@@ -36,7 +36,7 @@ pub async fn admit(
     request: Request,
     next: Next,
 ) -> Answer<Response> {
-    let (request, body) = request.into_parts();
+    let (request, mut body) = request.into_parts();
     let running = api.node.running();
     let (web, path, reads) = (&running.document.checked.config.web, request.uri.path(), request.method.is_safe());
     if !ANY_HOST.contains(&path) && !site::is_own_host(&request.headers, &web.hosts) {
@@ -60,13 +60,18 @@ pub async fn admit(
     }
     let closed = !web.public && (path.starts_with("/api/") || path == "/metrics");
     let guarded = !OPEN.contains(&path) && (!reads || closed || path == PRIVATE);
-    if guarded {
+    if fpp::is_route(path) {
+        if let Some(refusal) = fpp::admit(&api, &request, &mut body, ends).await {
+            return Ok(refusal);
+        }
+    } else if guarded {
         api.authorise(&request, ends).await?;
     }
     let busy = || ApiError::new(StatusCode::SERVICE_UNAVAILABLE, "too many changes are under way: try again");
     let _turn = (guarded && !reads).then(|| api.changes.try_acquire()).transpose().map_err(|_| busy())?;
     // An upload may be long, and has its own watch for stalls.
-    let time = if guarded && path.starts_with(UPLOADS) { Duration::MAX } else { REQUEST_TIME };
+    let time =
+        if guarded && UPLOADS.iter().any(|start| path.starts_with(start)) { Duration::MAX } else { REQUEST_TIME };
     drop(running);
     let answer = tokio::time::timeout(time, next.run(Request::from_parts(request, body))).await;
     answer.map_err(|_| {

@@ -1,16 +1,19 @@
 //! The page and the HTTP API. Nothing here can block the pixel path.
 
 mod account;
+mod audio;
 mod catalogue;
 mod connections;
 mod control;
 mod error;
+mod fpp;
 mod guard;
 mod import;
 mod live;
 mod metrics;
 mod page;
 mod patch;
+mod receive;
 mod sequences;
 mod setup;
 mod shows;
@@ -23,7 +26,7 @@ use axum::extract::DefaultBodyLimit;
 use axum::http::header;
 use axum::routing::get;
 use axum::{Router, middleware};
-pub use connections::serve;
+pub use connections::Server;
 use tokio::sync::Semaphore;
 use utoipa::OpenApi;
 use utoipa::openapi::security::{Http, HttpAuthScheme, SecurityScheme};
@@ -48,6 +51,7 @@ pub struct Api {
     /// Bounds the memory that request bodies can take at once.
     changes: Semaphore,
     importing: Arc<tokio::sync::Mutex<()>>,
+    unfinished: fpp::Unfinished,
     live: live::Hub,
 }
 
@@ -75,6 +79,7 @@ impl Api {
             vault: Arc::default(),
             changes: Semaphore::new(8),
             importing: Arc::default(),
+            unfinished: fpp::Unfinished::default(),
             live: live::Hub::default(),
         }))
     }
@@ -119,6 +124,8 @@ fn routes() -> OpenApiRouter<Arc<Api>> {
         .routes(routes!(shows::record, shows::save_recording))
         .routes(routes!(sequences::list))
         .routes(routes!(sequences::upload, sequences::delete))
+        .routes(routes!(audio::list_audio))
+        .routes(routes!(audio::upload_audio, audio::delete_audio))
         .routes(routes!(account::session, account::log_in, account::log_out))
         .routes(routes!(account::set_password))
         .routes(routes!(account::tokens, account::add_token))
@@ -147,6 +154,7 @@ pub fn router(api: Arc<Api>) -> anyhow::Result<Router> {
     let document = axum::body::Bytes::from(document.to_json()?);
     Ok(router
         .route("/api/v1/openapi.json", get(async move || ([(header::CONTENT_TYPE, "application/json")], document)))
+        .merge(fpp::routes())
         .fallback(page::serve)
         .layer(middleware::from_fn_with_state(api.clone(), guard::admit))
         .layer(middleware::map_response(error::reshape))

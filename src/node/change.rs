@@ -40,6 +40,14 @@ fn disk_cure(cause: &io::Error) -> &'static str {
     }
 }
 
+/// What a save does with the patch that Undo goes back to.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Backup {
+    Replace,
+    /// For a save that goes on with the one before it.
+    Keep,
+}
+
 impl Node {
     pub fn previous_path(&self) -> PathBuf {
         beside(&self.path, ".bak")
@@ -48,6 +56,15 @@ impl Node {
     /// Saves and applies the patch that `edit` makes, unless the running one no longer has `tag`.
     pub fn change(
         &self,
+        tag: Option<&str>,
+        edit: impl FnOnce(&Document) -> Result<Document, Diagnosis>,
+    ) -> Result<Arc<Running>, ChangeError> {
+        self.change_with(Backup::Replace, tag, edit)
+    }
+
+    pub(super) fn change_with(
+        &self,
+        backup: Backup,
         tag: Option<&str>,
         edit: impl FnOnce(&Document) -> Result<Document, Diagnosis>,
     ) -> Result<Arc<Running>, ChangeError> {
@@ -61,7 +78,7 @@ impl Node {
         if document.text == running.document.text && !file_is_damaged {
             return Ok(running);
         }
-        let saved = self.save(&running.document, &document)?;
+        let saved = self.save(&running.document, &document, backup)?;
         self.apply(&mut drivers, document).inspect_err(|_| saved.take_back())
     }
 
@@ -71,7 +88,7 @@ impl Node {
         self.apply(&mut drivers, Document::load(&self.path)?)
     }
 
-    fn save(&self, old: &Document, new: &Document) -> Result<Saved, ChangeError> {
+    fn save(&self, old: &Document, new: &Document, backup: Backup) -> Result<Saved, ChangeError> {
         Document::check_size(&new.text)?;
         let path = self.path.display().to_string();
         let on_disk = match text::read_at_most(&self.path, MAX_BROKEN_BYTES) {
@@ -90,7 +107,10 @@ impl Node {
             Some((bytes, _)) => files.push((beside(&self.path, ".broken"), bytes)),
             None => {}
         }
-        files.extend([(self.previous_path(), previous), (self.path.clone(), new.text.as_bytes())]);
+        if backup == Backup::Replace {
+            files.push((self.previous_path(), previous));
+        }
+        files.push((self.path.clone(), new.text.as_bytes()));
         Saved::all(&files, FILE_MODE).map_err(|cause| ChangeError::Disk { path, cause })
     }
 

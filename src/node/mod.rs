@@ -11,6 +11,8 @@ mod power_limit;
 mod shows;
 mod state_file;
 mod status;
+mod uploads;
+mod visits;
 
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::io;
@@ -26,8 +28,10 @@ pub use explain::State;
 pub use notices::Subject;
 pub use state_file::StateFile;
 pub use status::Status;
+pub use uploads::UploadError;
 
 use self::notices::Notices;
+use self::visits::Visits;
 use crate::config::Document;
 use crate::doctor;
 use crate::net::{Access, BindError, Listeners, interfaces};
@@ -94,6 +98,9 @@ pub struct Node {
     player: Caller<Player>,
     playing: Arc<ArcSwap<PlayerStatus>>,
     recorder: Mutex<Option<Recorder>>,
+    visits: Mutex<Visits>,
+    /// Held while a part of an upload from xLights is taken.
+    uploading: Mutex<()>,
     drivers: Mutex<Drivers>,
     running: ArcSwap<Running>,
     /// Rung when a new patch is in force.
@@ -145,6 +152,8 @@ impl Node {
             player,
             playing,
             recorder: Mutex::default(),
+            visits: Mutex::default(),
+            uploading: Mutex::default(),
             drivers: Mutex::new(drivers),
             running,
             changed: Default::default(),

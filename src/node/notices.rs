@@ -1,4 +1,4 @@
-//! Warnings about the node's files. Each stands until its cause has gone.
+//! Warnings about the node's files and ports. Each stands until its cause has gone.
 
 use std::collections::BTreeMap;
 use std::sync::{Mutex, PoisonError};
@@ -8,6 +8,7 @@ pub enum Subject {
     Patch,
     Secrets,
     State,
+    Port80,
 }
 
 #[derive(Default)]

@@ -8,6 +8,7 @@ use serde::Serialize;
 use utoipa::ToSchema;
 
 use super::explain::{ChainFacts, Circumstances};
+use super::visits::XlightsStatus;
 use super::{ChainStatus, Controls, Node, Running};
 use crate::mix::{ChainShowing, Master};
 use crate::net::MulticastStatus;
@@ -39,6 +40,7 @@ pub struct Status {
     pub recording: Option<RecordingStatus>,
     /// How the last recording ended; null while one runs.
     pub last_recording: Option<EndedRecording>,
+    pub xlights: XlightsStatus,
     pub supplies: Vec<SupplyStatus>,
     pub protocols: Vec<ProtocolStatus>,
     /// Each patched universe, with its sources.
@@ -113,6 +115,7 @@ impl Node {
                 .collect(),
             kernel_drops: self.listeners.kernel_drops(protocol),
         });
+        let xlights = self.visits().status(&checked.config, &running.tag, Nanos::now());
         Ok(Status {
             name: running.document.checked.config.node_name(),
             version: env!("CARGO_PKG_VERSION"),
@@ -126,6 +129,7 @@ impl Node {
             playback: self.playing.load().playback.clone(),
             recording: self.recording(),
             last_recording: self.last_recording(),
+            xlights,
             supplies: supplies.collect(),
             chains,
             protocols: protocols.collect(),

@@ -143,8 +143,8 @@ impl Recorder {
         ingest: &Ingest,
         watch: &Watch,
     ) -> Result<Self, ShowError> {
-        let draft = library.draft(name)?;
-        if library.room() < LEAST_ROOM {
+        let draft = library.sequences.draft(name)?;
+        if library.sequences.room() < LEAST_ROOM {
             return Err(ShowError::Disk(io::ErrorKind::StorageFull.into()));
         }
         let recording = Recording::new(draft.file.try_clone()?, chains, step_ms)?;
@@ -243,7 +243,7 @@ impl Take {
     fn limit_reached(&self) -> io::Result<Option<End>> {
         Ok(if self.recording.is_full() {
             Some(End::Length)
-        } else if self.library.room() == 0 {
+        } else if self.library.sequences.room() == 0 {
             Some(End::DiskFull)
         } else {
             (self.draft.file.metadata()?.len() >= self.max_bytes).then_some(End::Size)

@@ -1,6 +1,7 @@
 //! Wires the parts together, and runs until a signal.
 
 mod keeping;
+mod port_80;
 mod resources;
 mod watchdog;
 
@@ -13,7 +14,7 @@ use anyhow::Context;
 use sd_notify::NotifyState;
 use tokio::signal::unix::{Signal, SignalKind, signal};
 
-use crate::api::{self, Api};
+use crate::api::{self, Api, Server};
 use crate::config::{Diagnosis, Document};
 use crate::net::{Announcement, interfaces};
 use crate::node::{Node, Subject};
@@ -55,12 +56,13 @@ async fn serve(Start { document, path, recovers, damage }: Start<'_>) -> anyhow:
     tracing::info!("pixeld {} on {}", env!("CARGO_PKG_VERSION"), board.name);
     let node = Node::start(document, path, &board)?;
     node.notices.set(Subject::Patch, damage);
-    let router = api::router(Api::new(node.clone())?)?;
+    let server = Server::new(api::router(Api::new(node.clone())?)?);
     std::io::stdout().write_all(page_addresses(bound).as_bytes()).ok();
     watchdog::start(node.clone())?;
     sd_notify::notify(&[NotifyState::Ready]).ok();
     tokio::select! {
-        never = api::serve(listener, router) => never,
+        never = server.serve(listener) => never,
+        never = port_80::follow(&node, &server, bound) => never,
         () = beat(node.watch.pulse("web", Patience::Long)) => {}
         () = reload_on(hangup, &node) => {}
         () = announce(&node, bound) => {}

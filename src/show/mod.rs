@@ -3,6 +3,7 @@
 
 mod conductor;
 mod fallbacks;
+mod folder;
 pub mod fseq;
 mod leader;
 mod library;
@@ -18,6 +19,7 @@ mod tracks;
 mod transport;
 
 pub(crate) use conductor::Conductor;
+pub(crate) use folder::Folder;
 pub(crate) use leader::Leader;
 pub use library::Library;
 pub(crate) use library::{SequenceInfo, ShowError};

@@ -44,8 +44,8 @@ fn only_sequences_count_towards_the_limit_and_all_are_listed() {
     let library = Library::beside(&desk.folder.path().join("pixeld.toml"));
     let file = Fseq { compression: 0, ..Fseq::counting(1, 0) };
     (0..1000).for_each(|number| desk.store(&format!("._{number}.fseq"), &file));
-    assert!(library.draft("new.fseq").is_ok());
+    assert!(library.sequences.draft("new.fseq").is_ok());
     (0..1000).for_each(|number| desk.store(&format!("{number}.fseq"), &file));
-    assert!(library.draft("new.fseq").is_err());
+    assert!(library.sequences.draft("new.fseq").is_err());
     assert_eq!(library.list().len(), 1002);
 }
