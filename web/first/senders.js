@@ -2,6 +2,7 @@
 
 import { card, h } from "../lib/dom.js";
 import { counted } from "../lib/words.js";
+import { UploadOffer } from "../shows/xlights.js";
 
 /** @param {import("../lib/types.js").Chain} chain @param {number} channels */
 export function senderCards(chain, channels) {
@@ -40,6 +41,7 @@ export function senderCards(chain, channels) {
           host.cloneNode(true),
           `, the protocol DDP and ${channels} channels. Put the model at its channel 1.`,
         ),
+        new UploadOffer(),
       ),
     ),
     h(

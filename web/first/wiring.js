@@ -1,10 +1,11 @@
 // The first question: what is plugged in, and where.
 
-import { attempt } from "../lib/action.js";
+import { attempt, button } from "../lib/action.js";
 import { get, request } from "../lib/api.js";
 import { fill, h, labelled } from "../lib/dom.js";
 import { linkedCode, refreshSession, session } from "../lib/session.js";
 import { draft } from "../patch/draft.js";
+import { answerXlights } from "../shows/xlights.js";
 import { headerPicture } from "./header.js";
 
 /** @import { Chip, Connector, Settings } from "../lib/types.js" */
@@ -155,6 +156,18 @@ export async function wiringForm(saved) {
     await saved();
   }
 
+  /** xLights will say what the ports are, so the demo's chains just go. */
+  async function leaveToXlights() {
+    await password.save();
+    await draft.ready();
+    await draft.discard();
+    const { value: config } = await request("GET", "config");
+    answerXlights(config);
+    config.board.hat = place.hat() || undefined;
+    await draft.replace("PUT", "config", { ...config, chain: [], supply: [] });
+    location.hash = "shows";
+  }
+
   /** @param {Event} event */
   const onsubmit = (event) => {
     event.preventDefault();
@@ -177,6 +190,7 @@ export async function wiringForm(saved) {
       "div",
       "row",
       h("button", "primary", "Light the strip"),
+      button("Upload from xLights", leaveToXlights),
       h("a", { class: "button", href: "#shows" }, "Import an xLights show"),
       h("a", { class: "button", href: "#live" }, "Look around first"),
     ),

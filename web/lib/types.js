@@ -58,6 +58,7 @@
  * @property {{sequence: string, playlist: string | null, origin: string, position_seconds: number, seconds: number, paused: boolean, repeat: boolean} | null} playback
  * @property {{name: string, seconds: number} | null} recording
  * @property {{name: string, seconds: number, saved: boolean, reason: string} | null} last_recording
+ * @property {{upload: boolean, refused: {host: string}[], uploads: XlightsUpload[]}} xlights
  * @property {Chain[]} chains
  * @property {{name: string, amps: number, max_amps: number}[]} supplies
  * @property {{protocol: Protocol, packets_received: number, packets_dropped: Record<string, number>, kernel_drops: number}[]} protocols
@@ -65,5 +66,7 @@
  * @property {Unpatched[]} unpatched
  * @property {{name: string, address: string, universes: number[]}[]} announced
  */
+
+/** @typedef {{host: string, seconds_ago: number, changes: string[], problems: string[], can_undo: boolean}} XlightsUpload */
 
 export {};

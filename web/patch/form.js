@@ -32,6 +32,8 @@ const LABELS = {
   on_loss: "When data stops",
   order: "Colour order",
   width: "Matrix width",
+  upload: "Take uploads",
+  xlights_port: "Port in xLights",
   max_amps: "Current limit (A)",
   deny: "Refused senders",
   public: "Anyone may view",

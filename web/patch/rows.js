@@ -143,6 +143,7 @@ export function addProp({ chain }) {
 export async function copy({ chain, list, index }) {
   /** @type {Settings} */
   const twin = { ...structuredClone(chain), name: freeName(chain.name ?? "chain", list) };
+  delete twin.xlights_port;
   twin.output = await freeOutput(chain.chip);
   await draft.survey();
   const used = PROTOCOL_KEYS.filter((key) => protocolsOf([chain]).includes(key));

@@ -13,6 +13,7 @@ const TITLES = {
   artnet: "Art-Net",
   ddp: "DDP",
   board: "Board",
+  xlights: "xLights",
   supply: "Power supplies",
   chip: "Your own chips",
 };

@@ -10,6 +10,7 @@ import { clock, counted, listed, sentence } from "../lib/words.js";
 import { draft } from "../patch/draft.js";
 import { play } from "./transport.js";
 import { uploads } from "./uploads.js";
+import { uploadNews } from "./xlights.js";
 
 /** @import { Upload } from "./uploads.js" */
 /** @typedef {{name: string, bytes: number, seconds: number, channels: number, error: string | null}} Sequence */
@@ -64,10 +65,9 @@ export class LibraryCard extends Component {
   connectedCallback() {
     const choose = h("div", "row", fileButton("Upload…", ".fseq", upload, true));
     fill(this, card("Sequences", this.#list, this.#uploading, choose));
-    /** @type {boolean | undefined} */
-    let recording;
+    let news = "";
     this.follow(feed, "status", () => {
-      if (recording !== (recording = Boolean(feed.status?.recording))) attempt(() => this.#load());
+      if (news !== (news = `${Boolean(feed.status?.recording)} ${uploadNews()}`)) attempt(() => this.#load());
     });
     this.follow(uploads, "stored", () => attempt(() => this.#load()));
     /** @type {Upload[]} */

@@ -6,6 +6,7 @@ import { fields } from "../patch/form.js";
 import { importCard } from "./import.js";
 import { LibraryCard } from "./library.js";
 import { RecorderCard, Transport, play } from "./transport.js";
+import { XlightsCard } from "./xlights.js";
 
 /** @import { Settings } from "../lib/types.js" */
 
@@ -17,7 +18,8 @@ export class ShowsView extends Editor {
       heading("Shows"),
       new Transport(),
       new LibraryCard(),
-      h("div", "columns", new RecorderCard(), importCard()),
+      h("div", "columns", new XlightsCard(), importCard()),
+      new RecorderCard(),
     );
     this.edit(top, (config) => {
       const whole = { kind: "Config", target: config, path: "" };
