@@ -9,7 +9,13 @@ const PORTS = { channelOutputs: [{ outputs: [{ portNumber: 0, protocol: "ws2811"
 
 async function upload(node) {
   const body = JSON.stringify(PORTS);
-  return (await fetch(`http://${node.address}/api/channel/output/co-pixelStrings`, { method: "POST", body })).status;
+  return (
+    await fetch(`http://${node.address}/api/channel/output/co-pixelStrings`, {
+      method: "POST",
+      body,
+      headers: { connection: "close" },
+    })
+  ).status;
 }
 
 const tryUpload = (node) => upload(node).catch(() => "closed");
