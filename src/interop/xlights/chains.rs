@@ -1,59 +1,94 @@
 //! A chain for each of a controller's ports.
 
-use std::collections::BTreeMap;
-use std::ops::Range;
+use std::collections::{BTreeMap, HashMap};
 
-use super::networks::{Controller, Show};
+use super::networks::{Controller, Output, Show};
+use super::notes::Notes;
 use super::prop::{ControllerPort, port_chain};
 use super::runs::{Run, runs};
-use super::starts;
 use super::xml::Element;
+use super::{guess, starts, wire};
 use crate::config::Chain;
 
-/// Also returns a note for each model that is left out.
+/// Also returns notes of what is guessed or left out.
 pub fn build(show: &Show, controller: &Controller, models: &[&Element]) -> (Vec<Chain>, Vec<String>) {
-    let (mut ports, mut notes) = (BTreeMap::<ControllerPort, Vec<Run>>::new(), Vec::new());
-    let owner = |channel: u64| {
-        show.controllers.iter().find(|each| each.outputs.iter().any(|output| output.channels.contains(&channel)))
-    };
+    let mut notes = Notes::default();
+    let runs = gather(show, controller, models, &mut notes);
+    let mut ports = BTreeMap::<ControllerPort, Vec<Run>>::new();
+    for run in guess::give_ports(runs, &mut notes) {
+        ports.entry(run.port.unwrap_or_default()).or_default().push(run);
+    }
+    let mut chains = Vec::new();
+    for (port, runs) in ports {
+        let (chip, segments) = wire::lay(runs, show, controller, &mut notes);
+        if !segments.is_empty() {
+            chains.push(port_chain(port, chip, segments));
+        }
+    }
+    number_segments(&mut chains);
+    (chains, notes.lines())
+}
+
+/// A model belongs where its channels are. If that is nowhere, its own word is all that there is.
+fn gather<'a>(show: &Show, controller: &Controller, models: &[&'a Element], notes: &mut Notes) -> Vec<Run<'a>> {
+    let mut all = Vec::new();
     for (model, placed) in models.iter().zip(starts::place(show, models)) {
         let name = model.text("name").unwrap_or("an unnamed model");
-        let owners: Vec<&Controller> =
-            placed.iter().flat_map(|placed| &placed.strings).filter_map(|string| owner(string.start)).collect();
-        // A model belongs where its channels are. If that is nowhere, its own word is all that there is.
-        let claimed = model.text("Controller").and_then(|name| show.controller(name));
-        let is_ours = |other: &Controller| std::ptr::eq(other, controller);
-        if !if owners.is_empty() { claimed.is_none_or(is_ours) } else { owners.iter().copied().any(is_ours) } {
-            continue;
-        }
         let placed = placed.and_then(|placed| {
-            if owners.is_empty() { Err("its channels are on no controller".into()) } else { Ok(placed) }
+            let has_home = placed.strings.iter().any(|string| show.controllers.iter().any(|each| each.holds(string)));
+            if has_home { Ok(placed) } else { Err("its channels are on no controller".into()) }
         });
-        let ours = |channels: &Range<u64>| owner(channels.start).is_none_or(is_ours);
-        match placed.and_then(|placed| runs(model, name, &placed, ours, show, controller)) {
-            Ok(runs) => runs.into_iter().for_each(|run| ports.entry(run.port).or_default().push(run)),
-            Err(why) => notes.push(format!("{name} is left out: {why}")),
-        }
-    }
-    let mut chains: Vec<Chain> = Vec::new();
-    for ((port, receiver), mut runs) in ports {
-        runs.sort_by_key(|run| (run.channels.start, std::cmp::Reverse(run.channels.end)));
-        let (chip, mut reach, mut segments) = (runs[0].chip, 0, Vec::new());
-        for run in runs {
-            let name = run.segment.name.clone().unwrap_or_default();
-            if run.chip != chip {
-                notes.push(format!(
-                    "{name} is left out: it is {}, and port {port} begins with {}",
-                    run.chip.name, chip.name
-                ));
-            } else if run.channels.end <= reach {
-                notes.push(format!("{name} is left out: another model on port {port} already has its channels"));
-            } else {
-                reach = run.channels.end;
-                segments.push(run.segment);
+        match placed {
+            Ok(placed) if placed.strings.iter().any(|string| controller.holds(string)) => {
+                match runs(model, name, &placed) {
+                    Ok(runs) => all.extend(runs.into_iter().filter_map(|run| own_part(run, show, controller))),
+                    Err(why) => notes.left_out(name, &why),
+                }
             }
+            Ok(_) => {}
+            Err(why) => match model.text("Controller").and_then(|name| show.controller(name)) {
+                Some(claimed) if std::ptr::eq(claimed, controller) => notes.left_out(name, &why),
+                Some(_) => {}
+                None => notes.homeless(name, &why),
+            },
         }
-        chains.push(port_chain((port, receiver), chip, segments));
     }
-    (chains, notes)
+    all
+}
+
+/// A string on a port belongs to the controller on which it starts. One with no port is shared where they meet.
+fn own_part<'a>(mut run: Run<'a>, show: &Show, controller: &Controller) -> Option<Run<'a>> {
+    let is_foreign = |channel: u64| show.owner(channel).is_some_and(|owner| !std::ptr::eq(owner, controller));
+    if run.port.is_some() {
+        return (!is_foreign(run.channels.start)).then_some(run);
+    }
+    if !controller.holds(&run.channels) {
+        return None;
+    }
+    let shared =
+        |output: &&Output| output.channels.start < run.channels.end && run.channels.start < output.channels.end;
+    let first = controller.outputs.iter().find(shared)?.channels.start;
+    let end = controller.outputs.iter().rfind(shared)?.channels.end;
+    run.channels.start += first.saturating_sub(run.channels.start).next_multiple_of(run.width);
+    if is_foreign(end) {
+        let over = run.channels.end.saturating_sub(end).next_multiple_of(run.width);
+        run.channels.end = run.channels.end.saturating_sub(over);
+    }
+    (!run.channels.is_empty()).then_some(run)
+}
+
+/// A model's segments have its name, cut to fit, and a number if there are several.
+fn number_segments(chains: &mut [Chain]) {
+    let mut namesakes = HashMap::<String, Vec<_>>::new();
+    for segment in chains.iter_mut().flat_map(|chain| chain.segment.iter_mut().flatten()) {
+        let short: String = segment.name.iter().flat_map(|name| name.chars()).take(90).collect();
+        namesakes.entry(short.trim().into()).or_default().push(segment);
+    }
+    for (name, mut segments) in namesakes {
+        let several = segments.len() > 1;
+        segments.sort_by_key(|segment| segment.show_channel);
+        for (number, segment) in (1..).zip(segments) {
+            segment.name = Some(if several { format!("{name} {number}") } else { name.clone() });
+        }
+    }
 }

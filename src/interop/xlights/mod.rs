@@ -1,16 +1,20 @@
-//! Makes chains from an xLights show's two XML files. What cannot be placed is named, never guessed.
+//! Makes chains from an xLights show's two XML files. What is guessed or cannot be placed is named.
 
 mod address;
 mod chains;
+mod guess;
 mod model;
 mod networks;
+mod notes;
 mod plug;
 mod prop;
 mod runs;
+mod settings;
 mod starts;
 #[cfg(test)]
 mod tests;
 pub mod upload;
+mod wire;
 mod xml;
 
 use crate::config::{Chain, Config};
@@ -31,7 +35,7 @@ pub enum ImportError {
 pub struct Import {
     pub controller: String,
     pub chains: Vec<Chain>,
-    /// Each model that was left out and each port that got no pin, with the reason.
+    /// The ports that are a guess or got no pin, and the models that were left out, with the reason.
     pub notes: Vec<String>,
 }
 

@@ -11,6 +11,8 @@ pub struct Shape {
     pub strings: Vec<(u64, u64)>,
     /// The strings are wired one after another, as a row of arches is. Otherwise each has a port.
     pub one_port: bool,
+    /// Each light has a node of its own, in colour.
+    pub is_pixels: bool,
 }
 
 /// Channels for each node, and whether each light has its own node; a dumb string is a single node.
@@ -50,7 +52,8 @@ fn custom_nodes(model: &Element) -> Result<u64, String> {
 
 /// Shares `nodes` among strings, each starting where its attribute says or else evenly.
 fn split(model: &Element, nodes: u64, count_key: &str, start_key: &str) -> Result<Vec<(u64, u64)>, String> {
-    let count = model.number::<u16>(count_key)?.map_or(1, u64::from).clamp(1, MAX_STRINGS);
+    let count = model.number::<u16>(count_key)?.map_or(1, u64::from).clamp(1, MAX_STRINGS.min(nodes.max(1)));
+    let even = |string: u64| if start_key == "CubeNode" { string * (nodes / count) } else { string * nodes / count };
     let mut starts = Vec::new();
     for string in 0..count {
         let given = model.number::<u32>(&format!("{start_key}{}", string + 1))?;
@@ -64,7 +67,7 @@ fn split(model: &Element, nodes: u64, count_key: &str, start_key: &str) -> Resul
             given
                 .or(old)
                 .filter(|&node| node > 0 && count > 1)
-                .map_or(string * nodes / count, |node| u64::from(node - 1).min(nodes)),
+                .map_or(even(string), |node| u64::from(node - 1).min(nodes)),
         );
     }
     let end = |start: u64| starts.iter().copied().filter(|&other| other > start).min().unwrap_or(nodes);
@@ -93,10 +96,11 @@ pub fn shape(model: &Element) -> Result<Shape, String> {
         "single line" | "circle" | "star" | "wreath" | "icicles" => {
             even(size("NumStrings", 1)?, dumb(size("NodesPerString", 2)?))?
         }
-        _ if kind.ends_with("matrix") || kind.starts_with("tree") || kind == "sphere" => {
-            // Nodes that do not fill a strand are not used.
+        _ if kind.ends_with("matrix") || kind.starts_with("tree") || kind.starts_with("sphere") => {
+            // Nodes that do not fill a strand are not used, but their channels are passed over.
             let (nodes, strands) = (size("NodesPerString", 2)?, size("StrandsPerString", 3).unwrap_or(1));
-            even(size("NumStrings", 1)?, dumb(nodes - nodes % strands.clamp(1, nodes.max(1))))?
+            let used = dumb(nodes - nodes % strands.clamp(1, nodes.max(1)));
+            even(size("NumStrings", 1)?, dumb(nodes))?.into_iter().map(|(first, _)| (first, used)).collect()
         }
         "arches" => {
             even(if model.text("LayerSizes").is_some() { 1 } else { size("NumArches", 1)? }, size("NodesPerArch", 2)?)?
@@ -104,24 +108,15 @@ pub fn shape(model: &Element) -> Result<Shape, String> {
         "candy canes" => even(size("NumCanes", 1)?, dumb(size("NodesPerCane", 2)?))?,
         "spinner" => even(size("NumStrings", 1)?, dumb(size("NodesPerArm", 2)? * size("ArmsPerString", 3)?))?,
         "window frame" => even(1, dumb(size("TopNodes", 1)? + 2 * size("SideNodes", 2)? + size("BottomNodes", 3)?))?,
-        "cube"
-            if model.flag("CubeHollow")
-                || model
-                    .text("CubeShape")
-                    .is_some_and(|shape| !["0", "cube"].contains(&&*shape.to_ascii_lowercase())) =>
-        {
-            return Err("the nodes of a hollow or shaped cube cannot be counted".into());
+        // A hollow or a cylinder moves the nodes, and their number stays.
+        "cube" => {
+            let nodes = dumb(size("CubeWidth", 1)? * size("CubeHeight", 2)? * size("CubeDepth", 3)?).min(1 << 32);
+            split(model, nodes, "Strings", "CubeNode")?
         }
-        "cube" => split(
-            model,
-            dumb(size("CubeWidth", 1)? * size("CubeHeight", 2)? * size("CubeDepth", 3)?).min(1 << 32),
-            "Strings",
-            "CubeNode",
-        )?,
         "poly line" => split(model, dumb(size("NodesPerString", 2)?), "PolyStrings", "PolyNode")?,
         "multipoint" => split(model, dumb(size("NumPoints", 2)?), "MultiStrings", "MultiNode")?,
         "custom" => split(model, custom_nodes(model)?, "CustomStrings", "NodeStart")?,
-        "image" => even(1, 1)?,
+        "image" | "label" => even(1, 1)?,
         _ if kind == "channel block" || kind.starts_with("dmx") => {
             width = 1;
             even(1, size(if kind == "channel block" { "NumChannels" } else { "DmxChannelCount" }, 1)?)?
@@ -131,5 +126,10 @@ pub fn shape(model: &Element) -> Result<Shape, String> {
     if strings.iter().all(|string| string.1 == 0) {
         return Err("it has no nodes".into());
     }
-    Ok(Shape { width, strings, one_port: matches!(kind.as_str(), "arches" | "candy canes") })
+    Ok(Shape {
+        width,
+        strings,
+        is_pixels: smart && width >= 3,
+        one_port: matches!(kind.as_str(), "arches" | "candy canes"),
+    })
 }

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::settings::Firmware;
 use super::xml::Element;
 use crate::protocol::Protocol;
 
@@ -18,15 +19,23 @@ pub struct Output {
     pub keeps_channel_numbers: bool,
 }
 
+#[derive(Default)]
 pub struct Controller {
     pub name: String,
     pub outputs: Vec<Output>,
-    /// For models that give none, where xLights has full control.
+    pub firmware: Firmware,
+    /// For models that give none.
     pub brightness: Option<f64>,
     pub gamma: Option<f64>,
 }
 
 impl Controller {
+    /// Whether any of these channels is its own.
+    pub fn holds(&self, channels: &Range<u64>) -> bool {
+        let after = self.outputs.partition_point(|output| output.channels.end <= channels.start);
+        self.outputs.get(after).is_some_and(|output| output.channels.start < channels.end)
+    }
+
     pub fn channels(&self) -> Range<u64> {
         self.outputs
             .first()
@@ -41,6 +50,8 @@ pub struct Show {
     pub sync_universe: Option<u16>,
     /// Where each `network` element starts. Old start channels count these, whatever number of universes each has.
     pub output_starts: Vec<u64>,
+    /// Where the output with each description starts, in a show from before controllers.
+    pub described: Vec<(String, u64)>,
     next_channel: u64,
     outputs: usize,
 }
@@ -93,14 +104,55 @@ impl Show {
         for network in element.children("network") {
             outputs.extend(self.outputs(network)?);
         }
-        let default = |key| element.number(key).map(|value| value.filter(|_| element.flag("FullxLightsControl")));
+        let firmware =
+            Firmware::of(element.text("Vendor").unwrap_or_default(), element.text("Model").unwrap_or_default());
+        let has_defaults = element.flag("FullxLightsControl") || firmware == Firmware::Fpp;
+        // A default of 0 is one that was never set.
+        let default = |key| element.number(key).map(|value| value.filter(|&value: &f64| has_defaults && value > 0.0));
         let name = element.text("Name").or(element.text("IP")).unwrap_or("unnamed").into();
         Ok(Controller {
             name,
             outputs,
+            firmware,
             brightness: default("DefaultBrightnessUnderFullControl")?,
             gamma: default("DefaultGammaUnderFullControl")?,
         })
+    }
+
+    /// Before 2020 there were only outputs. Those for one address are one controller, which goes by that address.
+    /// Multicast names no board, so there a controller ends where the universes stop being consecutive.
+    fn read_old_output(&mut self, element: &Element) -> Result<(), String> {
+        let start = self.next_channel;
+        let outputs = self.outputs(element)?;
+        self.described.extend(element.text("Description").map(|description| (description.into(), start)));
+        let mut name = element.text("ComPort").or(element.text("NetworkType")).unwrap_or("unnamed").to_owned();
+        let first = &outputs[0];
+        let leads_here = |last: &Output| {
+            (last.protocol, &last.address) == (first.protocol, &first.address)
+                && (last.universe + 1, last.channels.end) == (first.universe, start)
+        };
+        let same = if name.eq_ignore_ascii_case("MULTICAST") {
+            if self.controller(&name).is_some() {
+                name = format!("{name} {}", first.universe);
+            }
+            self.controllers.last_mut().filter(|last| last.outputs.last().is_some_and(leads_here))
+        } else {
+            self.controllers.iter_mut().find(|controller| controller.name == name)
+        };
+        match same {
+            Some(controller) => controller.outputs.extend(outputs),
+            None => {
+                if self.controller(&name).is_some() {
+                    name = format!("{name} at {}", start + 1);
+                }
+                self.controllers.push(Controller { name, outputs, ..Controller::default() });
+            }
+        }
+        Ok(())
+    }
+
+    pub fn owner(&self, channel: u64) -> Option<&Controller> {
+        self.controllers.iter().find(|each| each.holds(&(channel..channel + 1)))
     }
 }
 
@@ -113,13 +165,7 @@ pub fn read(root: &Element) -> Result<Show, String> {
                 .map_err(|why| format!("controller {}: {why}", element.text("Name").unwrap_or_default()))?;
             show.controllers.push(controller);
         } else if element.is("network") {
-            // Before 2020 there were only outputs. Those for one address are one controller, which goes by that address.
-            let outputs = show.outputs(element)?;
-            let name = element.text("ComPort").or(element.text("NetworkType")).unwrap_or("unnamed");
-            match show.controllers.iter_mut().find(|controller| controller.name == name) {
-                Some(controller) => controller.outputs.extend(outputs),
-                None => show.controllers.push(Controller { name: name.into(), outputs, brightness: None, gamma: None }),
-            }
+            show.read_old_output(element)?;
         } else if element.is("e131sync") {
             show.sync_universe = element.number("universe")?.filter(|&universe| universe != 0);
         }

@@ -1,85 +1,86 @@
-//! One model's segments: their ports, chip, settings and addresses.
+//! One model's runs of channels, with their ports, chip and settings.
 
 use std::ops::Range;
 
-use super::address::address;
-use super::networks::{Controller, Show};
-use super::prop::{ControllerPort, Options, Prop, chip};
+use super::prop::{ControllerPort, chip};
+use super::settings::Settings;
 use super::starts::Placed;
 use super::xml::Element;
 use crate::chip::Chip;
-use crate::config::Segment;
 
-pub struct Run {
-    pub port: ControllerPort,
+const PORTS_ON_A_RECEIVER: u32 = 4;
+
+#[derive(Clone)]
+pub struct Run<'a> {
+    pub model: &'a str,
+    /// None if the show does not say.
+    pub port: Option<ControllerPort>,
     pub channels: Range<u64>,
+    /// Channels for each node.
+    pub width: u64,
     pub chip: &'static Chip,
-    pub segment: Segment,
+    pub settings: Settings,
 }
 
-pub fn runs(
-    model: &Element,
-    name: &str,
-    placed: &Placed,
-    ours: impl Fn(&Range<u64>) -> bool,
-    show: &Show,
-    controller: &Controller,
-) -> Result<Vec<Run>, String> {
+/// How a model's strings spread from its first port.
+struct Spread {
+    port: u32,
+    receiver: u32,
+    /// How many smart receivers in a row it uses.
+    receivers: u32,
+    /// It takes one port of every receiver before the next port, rather than every port of one receiver.
+    down_the_port: bool,
+}
+
+impl Spread {
+    fn port(&self, string: u32) -> ControllerPort {
+        let Self { port, receiver, receivers, down_the_port } = *self;
+        if receiver == 0 {
+            return (port + string, 0);
+        }
+        if down_the_port {
+            return (port + string / receivers, receiver + string % receivers);
+        }
+        let skipped = (port - 1) % PORTS_ON_A_RECEIVER;
+        let (filled, socket) = ((skipped + string) / PORTS_ON_A_RECEIVER, (skipped + string) % PORTS_ON_A_RECEIVER);
+        (port - skipped + filled / receivers * PORTS_ON_A_RECEIVER + socket, receiver + filled % receivers)
+    }
+}
+
+/// A model with no port has a run for each string.
+pub fn runs<'a>(model: &Element, name: &'a str, placed: &Placed) -> Result<Vec<Run<'a>>, String> {
     let none = Element::default();
     let connection = model.children("ControllerConnection").next().unwrap_or(&none);
     // Until 2019 it was one attribute, as in `ws2811:3`.
     let old: Vec<&str> = model.text("ControllerConnection").unwrap_or_default().split(':').collect();
-    let port = connection
-        .number::<u16>("Port")?
-        .or_else(|| old.get(1)?.trim().parse().ok())
-        .filter(|&port| port > 0)
-        .ok_or("it is on no port")?;
-    let chip = chip(
-        connection
-            .text("Protocol")
-            .or(Some(old[0]).filter(|text| !text.is_empty()))
-            .ok_or("its port has no protocol")?,
-        placed.shape.width,
-    )?;
-    let (options, receiver) = (options(connection, controller)?, connection.number::<u16>("SmartRemote")?.unwrap_or(0));
-    let mut strings = placed.strings.clone();
-    // Strings that follow one another on one port are one segment.
-    let each_port =
-        if placed.shape.one_port { usize::MAX } else { connection.number::<u16>("ts")?.unwrap_or(1).max(1).into() };
-    let mut runs: Vec<Run> = Vec::new();
-    for (index, on_port) in strings.chunks_mut(each_port).enumerate() {
-        for joined in on_port.chunk_by(|a, b| a.end == b.start) {
-            let channels = joined[0].start..joined[joined.len() - 1].end;
-            if channels.is_empty() || !ours(&channels) {
-                continue;
+    let port = connection.number::<u16>("Port")?.or_else(|| old.get(1)?.trim().parse().ok()).filter(|&port| port > 0);
+    let protocol = connection.text("Protocol").or(Some(old[0]).filter(|text| !text.is_empty()));
+    let width = placed.shape.width;
+    let says_pixels = protocol.is_some() && (port.is_some() || width >= 3);
+    if !placed.shape.is_pixels && !says_pixels {
+        return Err("it is not made of pixels, and is on no pixel port".into());
+    }
+    let (chip, settings) = (chip(protocol.unwrap_or("ws2811"), width)?, Settings::read(connection)?);
+    let run = |port, channels| Run { model: name, port, channels, width, chip, settings: settings.clone() };
+    let count = |key: &str| connection.number::<u16>(key).map(|count| count.unwrap_or(0));
+    let mut runs = Vec::new();
+    if let Some(port) = port {
+        let spread = Spread {
+            port: port.into(),
+            receiver: count("SmartRemote")?.into(),
+            receivers: count("SRMaxCascade")?.max(1).into(),
+            down_the_port: connection.flag("SRCascadeOnPort"),
+        };
+        let each_port = if placed.shape.one_port { usize::MAX } else { count("ts")?.max(1).into() };
+        for (index, on_port) in (0..).zip(placed.strings.chunks(each_port)) {
+            // Strings that follow one another on one port are one segment.
+            for joined in on_port.chunk_by(|a, b| a.end == b.start) {
+                runs.push(run(Some(spread.port(index)), joined[0].start..joined[joined.len() - 1].end));
             }
-            let prop = Prop {
-                name: name.into(),
-                channels: channels.clone(),
-                width: placed.shape.width,
-                options: options.clone(),
-            };
-            let segment = address(prop.segment(chip)?, &channels, &controller.outputs, show.sync_universe)?;
-            runs.push(Run { port: (u32::from(port) + index as u32, receiver.into()), channels, chip, segment });
         }
+    } else {
+        runs.extend(placed.strings.iter().map(|string| run(None, string.clone())));
     }
-    let (several, short) = (runs.len() > 1, name.chars().take(90).collect::<String>());
-    for (number, run) in (1..).zip(&mut runs) {
-        run.segment.name = Some(if several { format!("{} {number}", short.trim()) } else { short.trim().into() });
-    }
+    runs.retain(|run| !run.channels.is_empty());
     Ok(runs)
-}
-
-fn options(connection: &Element, controller: &Controller) -> Result<Options, String> {
-    let count = |key: &str| connection.number::<u32>(key).map(Option::unwrap_or_default);
-    Ok(Options {
-        order: connection.text("colorOrder").map(String::from),
-        nulls: count("nullNodes")?,
-        end_nulls: count("endNullNodes")?,
-        group: count("groupCount")?,
-        zigzag: count("zigZag")?,
-        reverse: connection.flag("reverse"),
-        brightness: connection.number("brightness")?.or(controller.brightness),
-        gamma: connection.number("gamma")?.or(controller.gamma),
-    })
 }

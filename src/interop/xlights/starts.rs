@@ -93,12 +93,9 @@ impl Resolver<'_> {
         let first = match base.chars().next() {
             None => 0,
             Some('!') => {
-                self.show
-                    .controller(name)
-                    .filter(|found| !found.outputs.is_empty())
-                    .ok_or_else(|| dangling("a controller"))?
-                    .channels()
-                    .start
+                let described = self.show.described.iter().find(|each| each.0 == name).map(|each| each.1);
+                let controller = self.show.controller(name).filter(|found| !found.outputs.is_empty());
+                described.or(controller.map(|found| found.channels().start)).ok_or_else(|| dangling("a controller"))?
             }
             Some('#') => {
                 let (address, universe) =
