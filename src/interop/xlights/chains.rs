@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, HashMap};
 use super::networks::{Controller, Output, Show};
 use super::notes::Notes;
 use super::prop::{ControllerPort, port_chain};
-use super::runs::{Run, runs};
+use super::runs::{Run, assumed, runs};
 use super::xml::Element;
 use super::{guess, starts, wire};
 use crate::config::Chain;
@@ -31,7 +31,8 @@ pub fn build(show: &Show, controller: &Controller, models: &[&Element]) -> (Vec<
 
 /// A model belongs where its channels are. If that is nowhere, its own word is all that there is.
 fn gather<'a>(show: &Show, controller: &Controller, models: &[&'a Element], notes: &mut Notes) -> Vec<Run<'a>> {
-    let mut all = Vec::new();
+    let own = |runs: Vec<Run<'a>>| runs.into_iter().filter_map(|run| own_part(run, show, controller));
+    let (mut all, mut refused) = (Vec::new(), Vec::new());
     for (model, placed) in models.iter().zip(starts::place(show, models)) {
         let name = model.text("name").unwrap_or("an unnamed model");
         let placed = placed.and_then(|placed| {
@@ -41,8 +42,8 @@ fn gather<'a>(show: &Show, controller: &Controller, models: &[&'a Element], note
         match placed {
             Ok(placed) if placed.strings.iter().any(|string| controller.holds(string)) => {
                 match runs(model, name, &placed) {
-                    Ok(runs) => all.extend(runs.into_iter().filter_map(|run| own_part(run, show, controller))),
-                    Err(why) => notes.left_out(name, &why),
+                    Ok(runs) => all.extend(own(runs)),
+                    Err(why) => refused.push((name, why, assumed(model, name, &placed))),
                 }
             }
             Ok(_) => {}
@@ -51,6 +52,17 @@ fn gather<'a>(show: &Show, controller: &Controller, models: &[&'a Element], note
                 Some(_) => {}
                 None => notes.homeless(name, &why),
             },
+        }
+    }
+    // Beside pixel ports, a DMX port is one. Alone, it is how some shows leave the wiring unsaid.
+    let has_pixel_ports = !all.is_empty();
+    for (name, why, assumed) in refused {
+        match assumed.filter(|_| !has_pixel_ports) {
+            Some(runs) => {
+                notes.assumed(name, &why);
+                all.extend(own(runs));
+            }
+            None => notes.left_out(name, &why),
         }
     }
     all

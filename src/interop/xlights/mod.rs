@@ -51,8 +51,13 @@ pub fn import(files: [&[u8]; 2], wanted: Option<&str>, patch: &Config, board: &B
     if !networks.is("Networks") || !effects.is("xrgb") {
         return Err(ImportError::Refused(format!("these are not a show's {} and {}", FILES[0], FILES[1])));
     }
-    let show = networks::read(&networks).map_err(|why| ImportError::Refused(format!("{}: {why}", FILES[0])))?;
-    let controller = choose(&show, wanted)?;
+    let mut show = networks::read(&networks).map_err(|why| ImportError::Refused(format!("{}: {why}", FILES[0])))?;
+    let chosen = choose(&show, wanted)?;
+    let was_heard = show.controllers[chosen].is_heard();
+    if !was_heard {
+        show.controllers[chosen].turn_to_ddp();
+    }
+    let controller = &show.controllers[chosen];
     let models: Vec<_> = effects.children("models").flat_map(|models| models.children("model")).collect();
     let (mut chains, mut notes) = chains::build(&show, controller, &models);
     if chains.is_empty() {
@@ -63,29 +68,37 @@ pub fn import(files: [&[u8]; 2], wanted: Option<&str>, patch: &Config, board: &B
         };
         return Err(ImportError::Refused(format!("controller {} has no pixel port to import: {why}", controller.name)));
     }
+    if !was_heard {
+        let name = &controller.name;
+        notes.push(format!(
+            "{name} is sent no E1.31, Art-Net or DDP: in xLights, make it DDP with Keep Channel Numbers"
+        ));
+    }
     notes.extend(plug::plug_in(&mut chains, Config { chain: Vec::new(), ..patch.clone() }, board));
     Ok(Import { controller: controller.name.clone(), chains, notes })
 }
 
-fn choose<'a>(show: &'a networks::Show, wanted: Option<&str>) -> Result<&'a networks::Controller, ImportError> {
-    let usable: Vec<_> = show
-        .controllers
-        .iter()
-        .filter(|controller| controller.outputs.iter().any(|output| output.protocol.is_some()))
-        .collect();
-    let listed = |why: String| match usable.iter().map(|controller| controller.name.clone()).collect::<Vec<_>>() {
-        controllers if controllers.is_empty() => {
-            ImportError::Refused("the show has no controller that is sent E1.31, Art-Net or DDP".into())
-        }
-        controllers => ImportError::Choose { why, controllers },
+/// Unless one is named, only controllers that pixeld can hear are offered, if there are any.
+fn choose(show: &networks::Show, wanted: Option<&str>) -> Result<usize, ImportError> {
+    let those = |test: fn(&networks::Controller) -> bool| -> Vec<usize> {
+        (0..show.controllers.len()).filter(|&index| test(&show.controllers[index])).collect()
     };
-    match (wanted.map(|name| (name, show.controller(name))), usable.as_slice()) {
-        (Some((_, Some(named))), _) if usable.iter().any(|controller| std::ptr::eq(*controller, named)) => Ok(named),
-        (Some((name, Some(_))), _) => {
-            Err(listed(format!("controller {name} is sent no E1.31, Art-Net or DDP channels")))
+    let mut offered = those(networks::Controller::is_heard);
+    if offered.is_empty() {
+        offered = those(|controller| !controller.outputs.is_empty());
+    }
+    let listed =
+        |why: String| match offered.iter().map(|&index| show.controllers[index].name.clone()).collect::<Vec<_>>() {
+            controllers if controllers.is_empty() => {
+                ImportError::Refused("the show has no controller with channels: add one in xLights".into())
+            }
+            controllers => ImportError::Choose { why, controllers },
+        };
+    match (wanted, offered.as_slice()) {
+        (Some(name), _) => {
+            show.position(name).ok_or_else(|| listed(format!("the show has no controller named {name:?}")))
         }
-        (Some((name, None)), _) => Err(listed(format!("the show has no controller named {name:?}"))),
-        (None, [only]) => Ok(only),
+        (None, &[only]) => Ok(only),
         (None, _) => Err(listed("the show has several controllers".into())),
     }
 }

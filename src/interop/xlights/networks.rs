@@ -30,6 +30,26 @@ pub struct Controller {
 }
 
 impl Controller {
+    /// Whether it is sent a protocol that pixeld receives.
+    pub fn is_heard(&self) -> bool {
+        self.outputs.iter().any(|output| output.protocol.is_some())
+    }
+
+    /// For a node that takes the place of a serial, null or other controller. Sequences play on it as they are.
+    pub fn turn_to_ddp(&mut self) {
+        self.outputs.dedup_by(|next, last| {
+            let follows = last.channels.end == next.channels.start;
+            if follows {
+                last.channels.end = next.channels.end;
+            }
+            follows
+        });
+        for output in &mut self.outputs {
+            output.protocol = Some(Protocol::Ddp);
+            output.keeps_channel_numbers = true;
+        }
+    }
+
     /// Whether any of these channels is its own.
     pub fn holds(&self, channels: &Range<u64>) -> bool {
         let after = self.outputs.partition_point(|output| output.channels.end <= channels.start);
@@ -57,11 +77,15 @@ pub struct Show {
 }
 
 impl Show {
-    pub fn controller(&self, name: &str) -> Option<&Controller> {
+    pub fn position(&self, name: &str) -> Option<usize> {
         let named = |same: fn(&str, &str) -> bool| {
-            self.controllers.iter().find(|controller| same(&controller.name, name.trim()))
+            self.controllers.iter().position(|controller| same(&controller.name, name.trim()))
         };
         named(|a, b| a == b).or_else(|| named(str::eq_ignore_ascii_case))
+    }
+
+    pub fn controller(&self, name: &str) -> Option<&Controller> {
+        self.position(name).map(|index| &self.controllers[index])
     }
 
     /// Start channels are not stored: each output follows the one before it in the file.

@@ -9,6 +9,8 @@ const MAX_NAMED: usize = 12;
 pub struct Notes {
     /// The models that are left out, by reason.
     left_out: BTreeMap<String, BTreeSet<String>>,
+    /// Those whose chip is a guess, by reason.
+    assumed: BTreeMap<String, BTreeSet<String>>,
     in_part: BTreeSet<String>,
     /// Each with its reason.
     homeless: Vec<String>,
@@ -30,6 +32,10 @@ impl Notes {
         self.left_out.entry(why.into()).or_default().insert(model.into());
     }
 
+    pub fn assumed(&mut self, model: &str, why: &str) {
+        self.assumed.entry(why.into()).or_default().insert(model.into());
+    }
+
     pub fn in_part(&mut self, model: &str) {
         self.in_part.insert(model.into());
     }
@@ -49,9 +55,12 @@ impl Notes {
         if let Some((first, last)) = self.guessed_ports.clone().map(RangeInclusive::into_inner) {
             let ports = if first == last { format!("port {first} is") } else { format!("ports {first} to {last} are") };
             lines.push(format!(
-                "{ports} a guess, so check the wiring: the show gives channels but no port for {}",
+                "{ports} a guess, so check the wiring: the show gives channels but no pixel port for {}",
                 list(&self.guessed)
             ));
+        }
+        for (why, models) in &self.assumed {
+            lines.push(format!("the chip is a guess for {}: {why}", list(models)));
         }
         for (why, models) in &self.left_out {
             let verb = if models.len() == 1 { "is" } else { "are each" };

@@ -47,6 +47,16 @@ impl Spread {
     }
 }
 
+/// Pixels that the show puts on a serial port or the like, taken as WS2811 pixels with no port.
+pub fn assumed<'a>(model: &Element, name: &'a str, placed: &Placed) -> Option<Vec<Run<'a>>> {
+    let protocol = model.children("ControllerConnection").find_map(|connection| connection.text("Protocol"));
+    let is_screen = protocol.is_some_and(|protocol| protocol.to_ascii_lowercase().contains("matrix"));
+    let width = placed.shape.width;
+    let chip = chip("ws2811", width).ok().filter(|_| placed.shape.is_pixels && !is_screen)?;
+    let run = |channels| Run { model: name, port: None, channels, width, chip, settings: Settings::default() };
+    Some(placed.strings.iter().filter(|string| !string.is_empty()).cloned().map(run).collect())
+}
+
 /// A model with no port has a run for each string.
 pub fn runs<'a>(model: &Element, name: &'a str, placed: &Placed) -> Result<Vec<Run<'a>>, String> {
     let none = Element::default();
@@ -56,6 +66,9 @@ pub fn runs<'a>(model: &Element, name: &'a str, placed: &Placed) -> Result<Vec<R
     let port = connection.number::<u16>("Port")?.or_else(|| old.get(1)?.trim().parse().ok()).filter(|&port| port > 0);
     let protocol = connection.text("Protocol").or(Some(old[0]).filter(|text| !text.is_empty()));
     let width = placed.shape.width;
+    if port.is_none() && model.text("Controller") == Some("No Controller") {
+        return Err("the show puts it on no controller".into());
+    }
     let says_pixels = protocol.is_some() && (port.is_some() || width >= 3);
     if !placed.shape.is_pixels && !says_pixels {
         return Err("it is not made of pixels, and is on no pixel port".into());
