@@ -35,6 +35,8 @@ services:
     # Docker hides /sys/firmware, where pixeld reads which board it is on.
     security_opt: ["systempaths=unconfined", "no-new-privileges:true"]
     cap_drop: [ALL]
+    # Port 80, for uploads from xLights. With no-new-privileges it is lost if `init` or a shell runs before pixeld.
+    cap_add: [NET_BIND_SERVICE]
     read_only: true
     ulimits: { rtprio: 45 }
 
