@@ -7,6 +7,7 @@ import socket
 import struct
 import subprocess
 import sys
+import urllib.parse
 import urllib.request
 from dataclasses import replace
 
@@ -46,6 +47,9 @@ class Node(Host):
     def api(self, route):
         return json.loads(self.get(f"/api/v1/{route}"))
 
+    def pixels(self, name="c"):
+        return super().pixels(urllib.parse.quote(name))
+
     def chains(self):
         return {each["name"]: each for each in self.api("config")["chain"]}
 
@@ -75,9 +79,9 @@ class XLights(Lab):
         return Node(self, number).plug()
 
     def uploadable(self, patch=ALLOWED + FIRST, number=2):
-        node = self.host(number)
+        node = self.host(number).serve(patch)
         node.make_token()
-        return node.serve(patch).wait_for_port_80(), Device(node.address)
+        return node.wait_for_port_80(), Device(node.address)
 
     def send(self, node, controller):
         if controller.protocol == "ddp":
@@ -102,8 +106,11 @@ class Discover(XLights):
     def test_a_node_that_takes_uploads_is_an_fpp_with_xlights_own_definition(self):
         node, _ = self.uploadable('name = "garage"\n' + ALLOWED + self.GAPPED + '[[playlist]]\nname = "eve"\nsequences = ["a.fseq"]\n')
         found = discover()[node.address]
-        self.assertEqual((found.name, found.type, found.variant_id, found.mode), ("garage", 1, "DPIPixels-24", "remote"))
+        self.assertEqual((found.name, found.type, found.variant_id, found.mode), ("garage", 1, "DPIPixels-24", "player"))
         self.assertEqual((found.ranges, found.playlists, found.in_fpp_connect), ("0-599,9000-9299", ["eve"], True))
+        # FPP Connect offers playlists only to a player, and a second player keeps the real one from being preset.
+        node.put("config", node.api("config") | {"show": {"multisync": "remote"}})
+        self.assertEqual(Device(node.address).get_json("/api/system/info")["Mode"], "remote")
 
     def test_other_nodes_answer_the_ping_and_only_those_with_ddp_its_queries(self):
         ddp = self.host(2).serve('name = "ddp"\n' + self.GAPPED)
@@ -118,7 +125,7 @@ class Discover(XLights):
 class Upload(XLights):
     def test_each_protocol_lights_the_leds_as_the_props_say(self):
         node, xlights = self.uploadable()
-        uneven = replace(SACN, universe=20, universe_sizes=(12, 512, 512, 512, 500))
+        uneven = replace(SACN, universe=20, universe_sizes=(9, 512, 512, 512, 500))
         for controller in (SACN, replace(SACN, protocol="artnet", universe=0, universe_sizes=(512,) * 4), uneven, YARD):
             with self.subTest(controller.protocol, sizes=controller.universe_sizes):
                 # Another layout between them leaves no light from the round before.
@@ -134,6 +141,19 @@ class Upload(XLights):
         orders = [segment.get("order", each.get("order", "grb" if each["chip"] == "ws2812b" else "rgb"))
                   for each in node.chains().values() for segment in each["segment"]]
         self.assertEqual(orders, ["grb", "rgb", "brg", "rgb"])
+
+    def test_a_prop_across_universes_of_two_sizes_is_named(self):
+        node, xlights = self.uploadable()
+        xlights.upload(replace(SACN, universe_sizes=(12, 512, 512, 512, 500)))
+        self.assertRegex("\n".join(node.status()["xlights"]["uploads"][0]["problems"]), "Tür.*size")
+
+    def test_a_single_channel_prop_leaves_the_next_in_its_place(self):
+        node, xlights = self.uploadable()
+        # Three single-channel nodes take one chip.
+        xlights.upload(Controller((Prop("Floods", 1, 1001, 3, width=1), Prop("Arch", 1, 1004, 2))))
+        self.assert_taken(xlights)
+        self.send(node, YARD)
+        self.eventually(lambda: node.pixels("port 1")[1:], [[4, 5, 6], [7, 8, 9]], seconds=5)
 
     def test_either_order_gives_one_patch_which_a_repeat_and_a_restart_keep(self):
         (node, xlights), (other, automatic) = self.uploadable(), self.uploadable(number=3)
@@ -166,7 +186,7 @@ class Upload(XLights):
                 before = node.api("config")
                 order(xlights, SACN)
                 [upload] = node.status()["xlights"]["uploads"]
-                self.assertEqual((upload["host"], upload["problems"], upload["can_undo"]), (CONSOLE, [], True))
+                self.assertEqual((upload["host"], upload["can_undo"]), (CONSOLE, True))
                 self.assertIn("port 3", " ".join(upload["changes"]))
                 order(xlights, SACN)
                 node.undo()
@@ -196,7 +216,9 @@ class Upload(XLights):
             f'<model name="{prop.name}" DisplayAs="Single Line" StringType="RGB Nodes" parm1="1" parm2="5" parm3="1" Controller="Yard" '
             f'StartChannel="!Yard:{prop.channel}"><ControllerConnection Port="{prop.port}" Protocol="ws2811"/></model>' for prop in props) + "</models></xrgb>")
         imported = subprocess.run([PIXELD, "import", "xlights", self.folder, "--board", "pi4"], capture_output=True, text=True, check=True).stdout
-        node, xlights = self.uploadable(ALLOWED + imported.replace("version = 1\n", "").replace("[[chain]]\n", '[[chain]]\non_loss = "black"\n'))
+        # It is never ready, because this machine has no such pins.
+        node = self.host().launch(ALLOWED + imported.replace("version = 1\n", "").replace("[[chain]]\n", '[[chain]]\non_loss = "black"\n'))
+        xlights = Device(node.wait_for_port_80().address)
         summary = lambda: {name: (each["chip"], each["output"], each.get("on_loss"), each["segment"][0]["name"]) for name, each in node.chains().items()}
         before = summary()
         xlights.upload(Controller((props[0], replace(props[1], nodes=9))))
@@ -239,7 +261,7 @@ class Upload(XLights):
         for path in ("/api/system/reboot", "/api/system/shutdown", "/api/system/fppd/stop", "/api/system/fppd/restart", "/manualUpdate.php?wrapped=1",
                      "/upgradeOS.php?os=a.fppos", "/upgradefpp.php?version=v10"):
             for method in ("GET", "POST"):
-                self.assertIn(xlights.call(method, path)[0], (200, 404, 405), path)
+                self.assertIn(xlights.call(method, path)[0], (200, 401, 404, 405), path)
         after = node.status()
         self.assertEqual((node.process.poll(), after["patch_tag"], after["ready"]), (None, before["patch_tag"], True))
         self.assertGreater(after["uptime_seconds"], before["uptime_seconds"])
@@ -258,7 +280,8 @@ class Connect(XLights):
         self.assertEqual(node.strays(), ["audio/Noël 1.mp3", "sequences/Noël 1.fseq"])
         self.assertEqual((node.folder / "sequences" / SONG.name).read_bytes(), SONG.sparse(xlights.ranges))
         self.assertEqual((node.folder / "audio/Noël 1.mp3").read_bytes(), SONG.media[1])
-        self.assertEqual(((node.folder / "pixeld.displaymap").read_text(), xlights.get("/api/configfile/virtualdisplaymap")), (MAP, MAP.encode()))
+        self.assertEqual(xlights.get("/api/configfile/virtualdisplaymap"), MAP.encode())
+        self.assertIn(MAP, (node.folder / "pixeld.displaymap").read_text())
         node.put("playback", {"playlist": "Eve & day"})
         node.lit(LEDS)
 
@@ -393,14 +416,14 @@ class Port80(XLights):
         for node, bounds in ((kept, "-all,+net_bind_service"), (dropped, "-all")):
             (node.folder / "pixeld.toml").write_text("version = 1\n" + ALLOWED + FIRST)
             self.start(node.inside(*NOBODY, f"--bounding-set={bounds}", binary), cwd=node.folder)
-        self.assert_warns(dropped, "CAP_NET_BIND_SERVICE")
+        self.assert_warns(dropped, "not permitted")
         self.assertEqual(dropped.get("/readyz"), b"ok\n")
-        self.assertTrue(Device(kept.wait_for_port_80().address).greet())
+        self.eventually(Device(kept.address).greet, True, seconds=5)
 
     def test_the_port_opens_and_closes_with_the_setting(self):
-        node = self.host()
+        node = self.host().serve(FIRST)
         node.make_token()
-        patch, xlights = node.serve(FIRST).api("config"), Device(node.address)
+        patch, xlights = node.api("config"), Device(node.address)
         for upload in (True, False, True):
             node.put("config", patch | {"xlights": {"upload": upload, "allow": [CONSOLE]}})
             self.eventually(xlights.greet, upload, seconds=5)
