@@ -10,7 +10,7 @@ mod serial;
 mod tests;
 
 pub use extent::Extent;
-pub use next_output::{next_output, next_outputs};
+pub use next_output::next_outputs;
 
 use crate::chip::{BitPattern, Encoder, Framing, Signal, Tick};
 use crate::config::{ChainSpec, Checked};

@@ -9,12 +9,6 @@ use crate::output::{Board, Fault, OutputName, connectors};
 const PIN_ORDER: [u8; 26] =
     [10, 18, 13, 12, 19, 16, 17, 22, 23, 24, 25, 26, 27, 4, 5, 6, 20, 21, 7, 8, 9, 11, 14, 15, 2, 3];
 
-/// The first output on which the board can drive `chip` beside the patch's chains: a port if there is a hat, and else a
-/// pin or a bus. A caller that falls back on `virtual` must pass the refusal on.
-pub fn next_output(patch: &Config, chip: &str, board: &Board) -> Result<OutputName, Fault> {
-    next_batch(patch, chip, 1, board).map(|outputs| outputs[0])
-}
-
 /// Planning is slow, so from the first output that fits, `most` are tried together, then half as many, and so on.
 fn next_batch(patch: &Config, chip: &str, most: usize, board: &Board) -> Result<Vec<OutputName>, Fault> {
     let board = board.as_told(patch.board.spi_source_hz, patch.board.hat);
@@ -57,7 +51,8 @@ fn next_batch(patch: &Config, chip: &str, most: usize, board: &Board) -> Result<
     })
 }
 
-/// Outputs for `count` more chains of `chip`, and why there are fewer if there are.
+/// Outputs on which the board can drive `count` more chains of `chip`: ports if there is a hat, and else pins or buses.
+/// If there are fewer, it says why, which a caller that falls back on `virtual` must pass on.
 pub fn next_outputs(mut patch: Config, chip: &str, count: usize, board: &Board) -> (Vec<OutputName>, Option<Fault>) {
     let mut outputs = Vec::new();
     while outputs.len() < count {

@@ -1,6 +1,6 @@
 //! What each board can and cannot drive.
 
-use super::{Plan, next_output};
+use super::{Plan, next_outputs};
 use crate::config::Chain;
 use crate::output::{Board, Device, Model};
 use crate::testing::{chain, checked, pair};
@@ -172,7 +172,7 @@ fn the_next_output_runs_beside_the_rest_until_there_is_none() {
         (Model::Pi3, "board.hat = 'rpi-28d'", "ws2801", 1),
     ] {
         let (mut patch, board) = (checked(head).config, Board::assumed(model));
-        while let Ok(output) = next_output(&patch, chip, &board) {
+        while let [output] = next_outputs(patch.clone(), chip, 1, &board).0[..] {
             let name = output.to_string();
             patch.chain.push(Chain { name, chip: chip.into(), output, pixels: Some(10), ..Chain::default() });
         }

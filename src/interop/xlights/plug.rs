@@ -1,8 +1,8 @@
 //! Outputs for the chains that xLights' ports become.
 
 use crate::config::{Chain, Config};
-use crate::output::{Board, Fault, OutputName};
-use crate::plan::next_output;
+use crate::output::{Board, OutputName};
+use crate::plan::next_outputs;
 
 /// Gives each of `chains` an output that `patch` leaves free: a hat's port of the same number, or else the next.
 /// Returns a note if some get none.
@@ -21,21 +21,15 @@ pub fn plug_in(chains: &mut [Chain], mut patch: Config, board: &Board) -> Option
             None => waiting.push(chain),
         }
     }
-    let mut refusals: Vec<(String, Fault)> = Vec::new();
-    let mut unplugged = Vec::new();
-    for chain in waiting {
-        let known = refusals.iter().find(|(chip, _)| *chip == chain.chip).map(|(_, refusal)| Err(refusal.clone()));
-        match known.unwrap_or_else(|| next_output(&patch, &chain.chip, board)) {
-            Ok(output) => {
-                chain.output = output;
-                patch.chain.push(stand_in(chain));
-            }
-            Err(refusal) => {
-                refusals.push((chain.chip.clone(), refusal));
-                unplugged.push(chain.name.as_str());
-            }
+    let (mut unplugged, mut refusal) = (Vec::new(), None);
+    for alike in waiting.chunk_by_mut(|one, next| one.chip == next.chip) {
+        let (outputs, fault) = next_outputs(patch.clone(), &alike[0].chip, alike.len(), board);
+        refusal = refusal.or(fault);
+        unplugged.extend(alike[outputs.len()..].iter().map(|chain| chain.name.clone()));
+        for (chain, output) in alike.iter_mut().zip(outputs) {
+            chain.output = output;
+            patch.chain.push(stand_in(chain));
         }
     }
-    let (_, why) = refusals.first()?;
-    Some(format!("these have no pin, so they are virtual and light nothing: {} ({why})", unplugged.join(", ")))
+    Some(format!("these have no pin, so they are virtual and light nothing: {} ({})", unplugged.join(", "), refusal?))
 }
