@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 
 use super::{numbering, read_json};
 use crate::config::{Checked, Segment};
-use crate::interop::xlights::prop::{ControllerPort, Options, Prop};
+use crate::interop::xlights::prop::{ControllerPort, Options, Prop, share_chips};
 use crate::text;
 
 const MAX_PROPS: usize = 4096;
@@ -140,7 +140,7 @@ impl Ports {
                 if !props.is_empty() {
                     let receiver = if receiver == 1 && wire.differential_type == 0 { 0 } else { receiver };
                     let protocol = wire.protocol.as_deref().unwrap_or("ws2811").chars().take(40).collect();
-                    ports.used.insert((port, receiver), Port { protocol, props });
+                    ports.used.insert((port, receiver), Port { protocol, props: share_chips(props) });
                 }
             }
         }
