@@ -34,7 +34,7 @@ test("an xLights layout is previewed and imported, and its sequence is uploaded,
         ),
       ]);
     await click(page, "yard");
-    await page.getByText("stray is left out").waitFor();
+    await page.getByText("left out, and on no controller: stray").waitFor();
     assert.deepEqual((await node.get("status")).chains, []);
     await click(page, "Replace this node's chains");
 
