@@ -10,8 +10,11 @@ use crate::support::{chain, eventually};
 
 const RECOVER: [&str; 2] = ["run", "--recover"];
 
+/// Without those about multicast, which cannot be joined under qemu.
 fn warnings(server: &Server) -> String {
-    server.status()["warnings"].to_string()
+    let mut warnings = server.status()["warnings"].as_array().unwrap().clone();
+    warnings.retain(|warning| !warning.as_str().unwrap().starts_with("sACN multicast"));
+    json!(warnings).to_string()
 }
 
 #[test]
