@@ -45,6 +45,11 @@ pub fn is_name(name: &str) -> bool {
     !odd && !matches!(name, "" | "." | "..") && name.chars().count() <= 100
 }
 
+/// Text from outside as one line, of at most so many characters.
+pub fn one_line(text: &str, most: usize) -> String {
+    text.chars().take(most).map(|c| if c.is_control() { ' ' } else { c }).collect()
+}
+
 /// Reads a NUL-padded field of a packet or a file, with no control characters left in it.
 pub fn read_field(field: &[u8]) -> String {
     let end = field.iter().position(|&byte| byte == 0).unwrap_or(field.len());

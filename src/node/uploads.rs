@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use std::sync::{Arc, MutexGuard, PoisonError};
 
 use super::change::Backup;
-use super::visits::{Edit, Half, Lines, Visits};
+use super::visits::{Edit, Half, Lines, MOST_LINE_CHARS, Visits};
 use super::{ChangeError, Node, network};
 use crate::config::Checked;
 use crate::interop::xlights::upload::{self, DisplayMap, Inputs, Ports, Repatched};
@@ -110,10 +110,7 @@ impl Node {
 
     pub fn note_refusal(&self, host: IpAddr, what: &str, why: &str) {
         let line = format!("{what} could not be taken: {why}");
-        tracing::warn!(
-            "from xLights at {host}, {}",
-            line.replace(char::is_control, " ").chars().take(400).collect::<String>()
-        );
+        tracing::warn!("from xLights at {host}, {}", text::one_line(&line, MOST_LINE_CHARS));
         self.visits().upload(host, None, Nanos::now()).problems.add(&line);
     }
 

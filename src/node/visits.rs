@@ -9,12 +9,13 @@ use utoipa::ToSchema;
 
 use crate::config::Config;
 use crate::interop::xlights::upload::Inputs;
+use crate::text;
 use crate::time::Nanos;
 
 const MOST_REFUSALS: usize = 8;
 const MOST_UPLOADS: usize = 4;
 const MOST_LINES: usize = 40;
-const MOST_LINE_CHARS: usize = 400;
+pub const MOST_LINE_CHARS: usize = 400;
 const REFUSAL_IS_NEWS: Nanos = Nanos::millis(600_000);
 /// Requests from one host that follow within this time belong to one upload.
 const PAUSE: Nanos = Nanos::millis(120_000);
@@ -65,7 +66,7 @@ pub struct Lines {
 
 impl Lines {
     pub fn add(&mut self, line: &str) {
-        let line: String = line.replace(char::is_control, " ").chars().take(MOST_LINE_CHARS).collect();
+        let line = text::one_line(line, MOST_LINE_CHARS);
         if self.kept.len() == MOST_LINES {
             self.more += 1;
         } else if !self.kept.contains(&line) {

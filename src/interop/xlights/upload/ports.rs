@@ -71,7 +71,7 @@ enum Gamma {
 
 impl VirtualString {
     fn prop(self, port: u32) -> Result<Prop, String> {
-        let name: String = self.description.replace(char::is_control, " ").chars().take(90).collect();
+        let name = text::one_line(&self.description, 90);
         let name =
             Some(name.trim()).filter(|name| text::is_name(name)).map_or(format!("port {port} prop"), String::from);
         let gamma = match self.gamma {
