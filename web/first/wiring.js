@@ -134,11 +134,19 @@ export async function wiringForm(saved) {
   const password = passwordChooser();
   chip.addEventListener("change", place.draw);
 
-  async function submit() {
-    if (!place.output()) throw new Error("tap the pin that the data wire is on");
+  /** Sets the password, drops any draft, and resolves to the running patch with the chosen hat. */
+  async function startAfresh() {
     await password.save();
     await draft.ready();
     await draft.discard();
+    const { value: config } = await request("GET", "config");
+    config.board.hat = place.hat() || undefined;
+    return config;
+  }
+
+  async function submit() {
+    if (!place.output()) throw new Error("tap the pin that the data wire is on");
+    const config = await startAfresh();
     const addresses = { sacn: { universe: 1 }, artnet: { universe: 0 }, ddp: { channel: 1 } };
     const strip = {
       name: STRIP,
@@ -148,22 +156,16 @@ export async function wiringForm(saved) {
       supply: "supply",
       ...addresses,
     };
-    const { value: config } = await request("GET", "config");
     /** @type {Settings} */
     const patch = { ...config, chain: [strip], supply: [{ name: "supply", max_amps: Number(supply.value) }] };
-    patch.board.hat = place.hat() || undefined;
     await draft.replace("PUT", "config", patch);
     await saved();
   }
 
   /** xLights will say what the ports are, so the demo's chains just go. */
   async function leaveToXlights() {
-    await password.save();
-    await draft.ready();
-    await draft.discard();
-    const { value: config } = await request("GET", "config");
+    const config = await startAfresh();
     answerXlights(config);
-    config.board.hat = place.hat() || undefined;
     await draft.replace("PUT", "config", { ...config, chain: [], supply: [] });
     location.hash = "shows";
   }

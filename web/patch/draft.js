@@ -175,10 +175,15 @@ class Draft extends EventTarget {
    * @param {(config: Settings) => void} edit
    */
   async remedy(edit) {
+    await this.matchRunning();
+    return this.quickly(edit);
+  }
+
+  /** Catches up with the running patch, and refuses if the user has unsaved edits. */
+  async matchRunning() {
     await this.ready();
     await this.follow();
     if (this.dirty) throw new Error("the patch has edits that are not saved: save or discard them first");
-    return this.quickly(edit);
   }
 }
 

@@ -28,9 +28,7 @@ function ago(seconds) {
 }
 
 async function undo() {
-  await draft.ready();
-  await draft.follow();
-  if (draft.dirty) throw new Error("the patch has edits that are not saved: save or discard them first");
+  await draft.matchRunning();
   await draft.replace("POST", "config/undo");
   toast("The patch is as it was before the upload.");
 }
