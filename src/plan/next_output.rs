@@ -3,11 +3,14 @@
 use super::Plan;
 use crate::chip::SignalKind;
 use crate::config::{self, Button, ButtonAction, Chain, Config, FORMAT_VERSION};
-use crate::output::{Board, Fault, OutputName, connectors};
+use crate::output::{Board, Fault, Model, OutputName, connectors};
 
-/// First the pins that have a second driver, then those that no bus has. The serial console's and I2C's come last.
+/// People wire what an import gives them and import again later, so the start of each order must never change.
+/// First come the pins that have a second driver, then those that no bus has, and last the serial console's and I2C's.
 const PIN_ORDER: [u8; 26] =
-    [10, 18, 13, 12, 19, 16, 17, 22, 23, 24, 25, 26, 27, 4, 5, 6, 20, 21, 7, 8, 9, 11, 14, 15, 2, 3];
+    [10, 12, 13, 18, 19, 16, 17, 22, 23, 24, 25, 26, 27, 4, 5, 6, 20, 21, 7, 8, 9, 11, 14, 15, 2, 3];
+const PI5_PIN_ORDER: [u8; 26] =
+    [10, 12, 13, 14, 15, 16, 17, 18, 19, 20, 21, 22, 23, 24, 25, 26, 27, 4, 5, 6, 7, 8, 9, 11, 2, 3];
 
 /// Planning is slow, so from the first output that fits, `most` are tried together, then half as many, and so on.
 fn next_batch(patch: &Config, chip: &str, most: usize, board: &Board) -> Result<Vec<OutputName>, Fault> {
@@ -73,6 +76,7 @@ pub fn next_outputs(mut patch: Config, chip: &str, count: usize, board: &Board) 
 fn candidates(signal: SignalKind, board: &Board) -> Vec<OutputName> {
     match (board.hat, board.model, signal) {
         (Some(hat), Some(_), _) => (1..=hat.ports.len() as u8).map(OutputName::Port).collect(),
+        (None, Some(Model::Pi5), SignalKind::OneWire) => PI5_PIN_ORDER.map(OutputName::Gpio).into(),
         (None, Some(_), SignalKind::OneWire) => PIN_ORDER.map(OutputName::Gpio).into(),
         _ => {
             let able = connectors(board).into_iter().filter(|each| each.signals.contains(&signal));
@@ -107,8 +111,20 @@ fn outline(patch: &Config, wiring: &[(&str, OutputName)]) -> Option<config::Chec
 #[cfg(test)]
 mod tests {
     use super::next_outputs;
-    use crate::output::{Board, Model};
+    use crate::output::{Board, Model, OutputName};
     use crate::testing::checked;
+
+    #[test]
+    fn strips_get_the_pins_that_the_first_release_gave_them() {
+        for (model, pins) in [
+            (Model::Zero2, vec![10, 12, 13]),
+            (Model::Pi4, vec![10, 12, 13]),
+            (Model::Pi5, [10].into_iter().chain(12..=27).collect()),
+        ] {
+            let (outputs, _) = next_outputs(checked("").config, "ws2811", pins.len(), &Board::assumed(model));
+            assert_eq!(outputs, pins.into_iter().map(OutputName::Gpio).collect::<Vec<_>>());
+        }
+    }
 
     #[test]
     fn many_outputs_are_all_that_the_board_has_and_then_a_reason() {

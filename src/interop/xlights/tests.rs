@@ -110,7 +110,7 @@ fn ports_take_the_boards_pins_in_order() {
         import.chains.iter().map(|chain| format!("{} {} {}", chain.name, chain.chip, chain.output)).collect();
     assert_eq!(
         chains,
-        ["port 3 ws2814 gpio10", "port 4 ws2814 gpio18", "port 5 ws2814 gpio13", "port 6 ws2814 gpio12"]
+        ["port 3 ws2814 gpio10", "port 4 ws2814 gpio12", "port 5 ws2814 gpio13", "port 6 ws2814 gpio18"]
     );
     assert_eq!(each(&import, "ddp")[1][0]["channel"], 101);
 }
