@@ -117,7 +117,7 @@ impl Api {
             return if secrets.is_token(token) { Ok(()) } else { refusal("that token is not known here") };
         }
         if secrets.password_mark().is_none() {
-            let remote = "no password is set, so only this machine may make changes: set one with the code in the log, or with `pixeld password`";
+            let remote = "no password is set, so only this machine may make changes: set one with the code in the log, or with `pixeld password --config PATCH`";
             return if site::is_local(request, ends) { Ok(()) } else { refusal(remote) };
         }
         let basic =

@@ -12,7 +12,7 @@ use crate::text;
 
 const DEFAULT_PORT: u16 = 1883;
 const MAX_BYTES: usize = 256;
-pub const PASSWORD_CURE: &str = "take it out, and set it with `pixeld password --mqtt` or on the page";
+pub const PASSWORD_CURE: &str = "take it out, and set it with `pixeld password --mqtt --config PATCH` or on the page";
 
 #[skip_serializing_none]
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
@@ -20,7 +20,7 @@ pub const PASSWORD_CURE: &str = "take it out, and set it with `pixeld password -
 pub struct Mqtt {
     /// The broker, such as mqtt://10.0.0.2 or mqtt://homeassistant.local:1883. With none, MQTT is off.
     pub broker: Option<String>,
-    /// The login at the broker. Its password is kept with the secrets: `pixeld password --mqtt` sets it.
+    /// The login at the broker. Its password is kept with the secrets: `pixeld password --mqtt --config PATCH` sets it.
     pub username: Option<String>,
     /// What this node's topics begin with. Each node needs its own. Default: pixeld/ and the node's name.
     pub topic: Option<String>,

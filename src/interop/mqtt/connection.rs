@@ -50,12 +50,14 @@ pub enum Trouble {
     NoRoute(ErrorKind),
     #[error("does not answer: check its address, and that it is running")]
     Silent,
-    #[error("wants a login: set `username` under [mqtt], and its password with `pixeld password --mqtt`")]
+    #[error(
+        "wants a login: set `username` under [mqtt], and its password with `pixeld password --mqtt --config PATCH`"
+    )]
     NoUsername,
-    #[error("wants a password: set it with `pixeld password --mqtt`")]
+    #[error("wants a password: set it with `pixeld password --mqtt --config PATCH`")]
     NoPassword,
     #[error(
-        "refuses the login: check `username` under [mqtt], and set the password again with `pixeld password --mqtt`"
+        "refuses the login: check `username` under [mqtt], and set the password again with `pixeld password --mqtt --config PATCH`"
     )]
     WrongLogin,
     #[error("refuses this node ({0:?}): see the broker's log")]
