@@ -17,6 +17,7 @@ mod mqtt;
 mod page;
 mod patch;
 mod receive;
+mod routes;
 mod schedule;
 mod sequences;
 mod setup;
@@ -28,24 +29,14 @@ mod wled;
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use axum::extract::DefaultBodyLimit;
-use axum::http::header;
-use axum::routing::get;
 use axum::{Router, middleware};
 pub use connections::Server;
 use tokio::sync::Semaphore;
-use utoipa::OpenApi;
-use utoipa::openapi::security::{Http, HttpAuthScheme, SecurityScheme};
-use utoipa::openapi::{Content, Ref, ResponseBuilder};
-use utoipa_axum::router::OpenApiRouter;
-use utoipa_axum::routes;
 
 pub use self::account::first_password_code;
 pub use self::guard::load_secrets;
 use crate::auth::Gate;
-use crate::config::MAX_FILE_BYTES;
 use crate::interop::mqtt::Link;
-use crate::interop::xlights;
 use crate::node::Node;
 
 const SMALL_BODY_BYTES: usize = 64 << 10;
@@ -106,88 +97,13 @@ impl Api {
     }
 }
 
-#[derive(OpenApi)]
-#[openapi(
-    info(title = "pixeld", description = "Anyone may GET, unless `web.public` is false. Other methods need a token, the password or a session."),
-    components(schemas(error::ApiError)),
-    security((), ("token" = []), ("password" = [])),
-)]
-struct Document;
-
-fn routes() -> OpenApiRouter<Arc<Api>> {
-    let large = OpenApiRouter::new()
-        .routes(routes!(patch::read, patch::write))
-        .routes(routes!(patch::check))
-        .routes(routes!(catalogue::next_output))
-        .routes(routes!(patch::backup, patch::restore))
-        .layer(DefaultBodyLimit::max(MAX_FILE_BYTES));
-    OpenApiRouter::with_openapi(Document::openapi())
-        .routes(routes!(status::healthz))
-        .routes(routes!(status::readyz))
-        .routes(routes!(status::metrics))
-        .routes(routes!(status::status))
-        .routes(routes!(status::pixels))
-        .routes(routes!(status::levels))
-        .routes(routes!(live::connect))
-        .routes(routes!(patch::undo))
-        .routes(routes!(patch::reload))
-        .routes(routes!(patch::qlcplus))
-        .routes(routes!(patch::qlcplus_fixture))
-        .routes(routes!(catalogue::board))
-        .routes(routes!(catalogue::chips))
-        .routes(routes!(setup::preview, setup::apply))
-        .routes(routes!(clock::set_clock))
-        .routes(routes!(control::start_test, control::end_test))
-        .routes(routes!(control::master))
-        .routes(routes!(looks::list_looks, looks::change_looks))
-        .routes(routes!(looks::save_scene, looks::delete_scene))
-        .routes(routes!(looks::list_effects))
-        .routes(routes!(looks::preview_effect))
-        .routes(routes!(looks::house))
-        .routes(routes!(shows::play, shows::stop))
-        .routes(routes!(shows::record, shows::save_recording))
-        .routes(routes!(schedule::timetable))
-        .routes(routes!(sound::list_cards, sound::set_volume))
-        .routes(routes!(sound::play_tone))
-        .routes(routes!(sequences::list))
-        .routes(routes!(sequences::upload, sequences::delete))
-        .routes(routes!(audio::list_audio))
-        .routes(routes!(audio::upload_audio, audio::delete_audio))
-        .routes(routes!(mqtt::mqtt_status))
-        .routes(routes!(mqtt::set_mqtt_password, mqtt::forget_mqtt_password))
-        .routes(routes!(account::session, account::log_in, account::log_out))
-        .routes(routes!(account::set_password))
-        .routes(routes!(account::tokens, account::add_token))
-        .routes(routes!(account::revoke_token))
-        .layer(DefaultBodyLimit::max(SMALL_BODY_BYTES))
-        .merge(large)
-        .merge(
-            OpenApiRouter::new().routes(routes!(import::import)).layer(DefaultBodyLimit::max(xlights::MAX_FILE_BYTES)),
-        )
-}
-
-pub fn router(api: Arc<Api>) -> anyhow::Result<Router> {
-    let (router, mut document) = routes().split_for_parts();
-    let components = document.components.get_or_insert_default();
-    components.add_security_scheme("token", SecurityScheme::Http(Http::new(HttpAuthScheme::Bearer)));
-    components.add_security_scheme("password", SecurityScheme::Http(Http::new(HttpAuthScheme::Basic)));
-    let failure = ResponseBuilder::new()
-        .description("Any error")
-        .content("application/json", Content::new(Some(Ref::from_schema_name("ApiError"))))
-        .build();
-    for item in document.paths.paths.values_mut() {
-        for operation in [&mut item.get, &mut item.put, &mut item.post, &mut item.delete].into_iter().flatten() {
-            operation.responses.responses.insert("default".into(), failure.clone().into());
-        }
-    }
-    let document = axum::body::Bytes::from(document.to_json()?);
-    Ok(router
-        .route("/api/v1/openapi.json", get(async move || ([(header::CONTENT_TYPE, "application/json")], document)))
+pub fn router(api: Arc<Api>) -> Router {
+    routes::router()
         .merge(fpp::routes())
         .merge(wled::routes())
         .fallback(page::serve)
         .layer(middleware::from_fn_with_state(api.clone(), guard::admit))
         .layer(middleware::map_response(error::reshape))
         .layer(middleware::map_response(page::secure))
-        .with_state(api))
+        .with_state(api)
 }

@@ -58,7 +58,7 @@ async fn serve(Start { document, path, recovers, damage }: Start<'_>) -> anyhow:
     let node = Node::start(document, path, &board)?;
     node.notices.set(Subject::Patch, damage);
     let link = Arc::default();
-    let server = Server::new(api::router(Api::new(node.clone(), Arc::clone(&link))?)?);
+    let server = Server::new(api::router(Api::new(node.clone(), Arc::clone(&link))?));
     std::io::stdout().write_all(page_addresses(bound).as_bytes()).ok();
     watchdog::start(node.clone())?;
     sd_notify::notify(&[NotifyState::Ready]).ok();
