@@ -93,6 +93,21 @@ const fn weave<const WIDTH: usize>() -> [[Bytes; WIDTH]; WIDTH] {
     indices
 }
 
+/// The bytes of the two in turn.
+#[inline(always)]
+pub fn interleave(a: wide::u8x16, b: wide::u8x16) -> [wide::u8x16; 2] {
+    // `wide` takes NEON's vectors apart for this, which is twice the work.
+    #[cfg(target_arch = "aarch64")]
+    // SAFETY: every 64-bit ARM that runs Linux has NEON.
+    unsafe {
+        use std::arch::aarch64::{vzip1q_u8, vzip2q_u8};
+        let (a, b) = (to_neon(a.to_array()), to_neon(b.to_array()));
+        [from_neon(vzip1q_u8(a, b)).into(), from_neon(vzip2q_u8(a, b)).into()]
+    }
+    #[cfg(not(target_arch = "aarch64"))]
+    [a.interleave_low(b), a.interleave_high(b)]
+}
+
 #[inline(always)]
 fn or(a: Bytes, b: Bytes) -> Bytes {
     (wide::u8x16::from_array(a) | wide::u8x16::from_array(b)).to_array()
@@ -101,6 +116,20 @@ fn or(a: Bytes, b: Bytes) -> Bytes {
 #[inline(always)]
 fn nibbles(bytes: Bytes, shift: usize) -> Bytes {
     wide::bytemuck::cast(wide::bytemuck::cast::<_, wide::u16x8>(bytes) >> shift as u32 & wide::u16x8::splat(0x0f0f))
+}
+
+#[cfg(target_arch = "aarch64")]
+#[inline(always)]
+fn to_neon(bytes: Bytes) -> std::arch::aarch64::uint8x16_t {
+    // SAFETY: both are sixteen bytes, for which any value is valid.
+    unsafe { std::mem::transmute(bytes) }
+}
+
+#[cfg(target_arch = "aarch64")]
+#[inline(always)]
+fn from_neon(vector: std::arch::aarch64::uint8x16_t) -> Bytes {
+    // SAFETY: as in `to_neon`.
+    unsafe { std::mem::transmute(vector) }
 }
 
 /// Proof that the processor has the instruction.

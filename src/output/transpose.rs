@@ -1,9 +1,16 @@
 //! From a stream of bits for each lane to a word of lanes for each bit.
 
-/// Bytes of each lane that are turned at once. The loops over them are plain enough to become SSE2 or NEON.
-const RUN: usize = 32;
+use std::array::from_fn;
 
-type Rows = [[u8; RUN]; 8];
+use wide::bytemuck::cast;
+use wide::{u8x16, u16x8};
+
+use crate::simd::interleave;
+
+/// Bytes of each lane that are turned at once: one SSE2 or NEON vector.
+const RUN: usize = 16;
+
+type Rows = [u8x16; 8];
 
 /// `lanes` are 8, 16, 24 or 32, and give little-endian words of 1, 2, 4 and 4 bytes, in which bit n is lane n's. A lane
 /// that ends early goes on as zeros.
@@ -17,39 +24,102 @@ pub fn transpose(lanes: &[&[u8]], words: &mut [u8]) {
 }
 
 fn transpose_banks<const BANKS: usize, const WIDTH: usize>(lanes: &[&[u8]], words: &mut [u8]) {
-    for (run, out) in words.chunks_mut(RUN * 8 * WIDTH).enumerate() {
-        let banks: [Rows; BANKS] =
-            std::array::from_fn(|bank| turn(std::array::from_fn(|lane| load(lanes[8 * bank + lane], run * RUN))));
-        for (byte, out) in out.as_chunks_mut::<WIDTH>().0.as_chunks_mut::<8>().0.iter_mut().take(RUN).enumerate() {
-            // A byte's top bit goes first.
-            let word = |bit: usize| std::array::from_fn(|bank| banks.get(bank).map_or(0, |rows| rows[7 - bit][byte]));
-            *out = std::array::from_fn(word);
+    let lanes: [[Lane<'_>; 8]; BANKS] = from_fn(|bank| from_fn(|lane| Lane::new(lanes[8 * bank + lane])));
+    let (whole, rest) = words.split_at_mut(words.len() - words.len() % (RUN * 8 * WIDTH));
+    let whole = whole.as_chunks_mut::<RUN>().0.as_chunks_mut::<WIDTH>().0.as_chunks_mut::<8>().0;
+    for (run, out) in whole.iter_mut().enumerate() {
+        *out = words_of(&lanes, run);
+    }
+    if !rest.is_empty() {
+        rest.copy_from_slice(&words_of::<WIDTH>(&lanes, whole.len()).as_flattened().as_flattened()[..rest.len()]);
+    }
+}
+
+/// The words of one run of every lane.
+#[inline(always)]
+fn words_of<const WIDTH: usize>(lanes: &[[Lane<'_>; 8]], run: usize) -> [[[u8; RUN]; WIDTH]; 8] {
+    let mut banks = [[u8x16::ZERO; 8]; WIDTH];
+    for (rows, lanes) in banks.iter_mut().zip(lanes) {
+        for (row, lane) in rows.iter_mut().zip(lanes) {
+            *row = lane.run(run);
+        }
+        *rows = weave(turn(*rows));
+    }
+    join(banks)
+}
+
+struct Lane<'a> {
+    runs: &'a [[u8; RUN]],
+    /// What is left after them, and then zeros.
+    last: [u8; RUN],
+}
+
+impl<'a> Lane<'a> {
+    fn new(stream: &'a [u8]) -> Self {
+        let ((runs, rest), mut last) = (stream.as_chunks(), [0; RUN]);
+        last[..rest.len()].copy_from_slice(rest);
+        Self { runs, last }
+    }
+
+    #[inline(always)]
+    fn run(&self, index: usize) -> u8x16 {
+        match self.runs.get(index) {
+            Some(&run) => u8x16::from_array(run),
+            None => {
+                std::hint::cold_path();
+                if index == self.runs.len() { u8x16::from_array(self.last) } else { u8x16::ZERO }
+            }
         }
     }
 }
 
-fn load(lane: &[u8], at: usize) -> [u8; RUN] {
-    let rest = lane.get(at..).unwrap_or_default();
-    rest.first_chunk().copied().unwrap_or_else(|| std::array::from_fn(|byte| rest.get(byte).copied().unwrap_or(0)))
+/// Swaps bit b of row r with bit r of row b in each byte, by exchanging blocks of 4, then 2, then 1.
+#[inline(always)]
+fn turn(rows: Rows) -> Rows {
+    exchange::<1, 0x5555>(exchange::<2, 0x3333>(exchange::<4, 0x0f0f>(rows)))
 }
 
-/// Swaps bit b of row r with bit r of row b, by exchanging blocks of 4, then 2, then 1.
-fn turn(mut rows: Rows) -> Rows {
-    exchange::<4, 0x0f>(&mut rows);
-    exchange::<2, 0x33>(&mut rows);
-    exchange::<1, 0x55>(&mut rows);
+/// x86 cannot shift bytes, so pairs are shifted, and the mask drops the bits that cross over.
+#[inline(always)]
+fn exchange<const SIZE: usize, const MASK: u16>(mut rows: Rows) -> Rows {
+    for pair in 0..4 {
+        let upper = pair / SIZE * 2 * SIZE + pair % SIZE;
+        let [high, low]: [u16x8; 2] = cast([rows[upper], rows[upper + SIZE]]);
+        let differing = (high >> SIZE as u32 ^ low) & u16x8::splat(MASK);
+        rows[upper] = cast(high ^ differing << SIZE as u32);
+        rows[upper + SIZE] = cast(low ^ differing);
+    }
     rows
 }
 
+/// From a row for each bit to the order of time: the first byte's eight bits, the top one first, and so on.
 #[inline(always)]
-fn exchange<const SIZE: usize, const MASK: u8>(rows: &mut Rows) {
-    for block in rows.chunks_exact_mut(2 * SIZE) {
-        let (upper, lower) = block.split_at_mut(SIZE);
-        for (upper, lower) in upper.as_flattened_mut().iter_mut().zip(lower.as_flattened_mut()) {
-            let differing = (*upper >> SIZE ^ *lower) & MASK;
-            (*upper, *lower) = (*upper ^ differing << SIZE, *lower ^ differing);
-        }
+fn weave([a, b, c, d, e, f, g, h]: Rows) -> Rows {
+    riffle(riffle(riffle([h, g, f, e, d, c, b, a])))
+}
+
+/// Interleaves the bytes of the first half with those of the second, as cards are shuffled.
+#[inline(always)]
+fn riffle<const COUNT: usize>(vectors: [u8x16; COUNT]) -> [u8x16; COUNT] {
+    let mut riffled = vectors;
+    for at in 0..COUNT / 2 {
+        [riffled[2 * at], riffled[2 * at + 1]] = interleave(vectors[at], vectors[at + COUNT / 2]);
     }
+    riffled
+}
+
+/// Makes each bank a byte of every word.
+#[inline(always)]
+fn join<const WIDTH: usize>(banks: [Rows; WIDTH]) -> [[[u8; RUN]; WIDTH]; 8] {
+    let mut words = [[[0; RUN]; WIDTH]; 8];
+    for (row, words) in words.iter_mut().enumerate() {
+        let mut vectors: [u8x16; WIDTH] = from_fn(|bank| banks[bank][row]);
+        for _ in 0..WIDTH.ilog2() {
+            vectors = riffle(vectors);
+        }
+        *words = vectors.map(u8x16::to_array);
+    }
+    words
 }
 
 #[cfg(test)]

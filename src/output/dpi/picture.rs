@@ -2,9 +2,10 @@
 //!
 //! The buffer is write-combined memory: it is written in order, and never read.
 
+use std::array::from_fn;
 use std::ops::Range;
 
-use wide::bytemuck::{cast_slice_mut, pod_read_unaligned};
+use wide::bytemuck::cast_slice_mut;
 use wide::u32x4;
 
 use super::{BitLane, GPIOS, Mode};
@@ -32,7 +33,7 @@ pub struct Picture {
     stretches: Vec<Stretch>,
     /// For each clock of a bit, the lanes that are high for a one.
     high_for_one: Vec<u32>,
-    /// The clocks of a bit in which a one differs from a zero.
+    /// The clocks of a bit that are written for each frame: all in which a one differs from a zero.
     changing: Range<usize>,
     bits_a_row: usize,
     /// For each LED bit, the lanes on which it is a one.
@@ -52,13 +53,18 @@ impl Picture {
         ends.sort_unstable();
         ends.dedup();
         let highs = |value: usize| mode.patterns.iter().map(move |pattern| usize::from(pattern.high[value]));
+        let mut changing = highs(0).min().unwrap_or(0)..highs(1).max().unwrap_or(0);
+        // Four clocks take one store, and three take two. A bit's last clock may lie outside the picture.
+        if changing.len() == 3 && changing.end + 1 < mode.bit_clocks() {
+            changing.end += 1;
+        }
         Self {
             stretches: ends
                 .windows(2)
                 .map(|pair| Stretch { bits: pair[0]..pair[1], high: high_during(0, pair[0]) })
                 .collect(),
             high_for_one: high_during(1, 0),
-            changing: highs(0).min().unwrap_or(0)..highs(1).max().unwrap_or(0),
+            changing,
             bits_a_row: mode.bits_a_row,
             ones: vec![0; ends[ends.len() - 1].next_multiple_of(8)],
             places,
@@ -94,42 +100,67 @@ impl Picture {
         let mut lanes = [&[][..]; LANES];
         self.places.iter().zip(streams).for_each(|(&place, stream)| lanes[place] = stream);
         transpose(&lanes, cast_slice_mut(&mut self.ones));
-        let for_one = &self.high_for_one[self.changing.clone()];
-        self.each_run(&mut canvas, |stretch, ones, pixels| {
-            let (always, pixels) = (&stretch.high[self.changing.clone()], &mut pixels[self.changing.start..]);
-            let bits = pixels.chunks_mut(stretch.high.len()).zip(ones);
-            match for_one.len() {
-                ..4 => bits.for_each(|(clocks, &ones)| write_singly(clocks, always, for_one, ones)),
-                4 => {
-                    let (always, for_one) = (vector(always, 0), vector(for_one, 0));
-                    bits.for_each(|(clocks, &ones)| store(clocks, 0, always | for_one & u32x4::splat(ones)));
-                }
-                _ => bits.for_each(|(clocks, &ones)| write_in_fours(clocks, always, for_one, ones)),
+        // With the number of clocks known, a bit takes a few instructions. No built-in chip needs more.
+        match self.changing.len() {
+            1 => self.write_singly::<1>(&mut canvas),
+            2 => self.write_singly::<2>(&mut canvas),
+            3 => self.write_singly::<3>(&mut canvas),
+            4 => self.write_in_fours::<1>(&mut canvas),
+            5..=8 => self.write_in_fours::<2>(&mut canvas),
+            9..=12 => self.write_in_fours::<3>(&mut canvas),
+            13..=16 => self.write_in_fours::<4>(&mut canvas),
+            17..=20 => self.write_in_fours::<5>(&mut canvas),
+            _ => self.write_any(&mut canvas),
+        }
+    }
+
+    /// Calls what `prepare` makes of each stretch's masks with each of its bits, and the pixels from the first that
+    /// changes. The masks are those of the changing clocks: the lanes that are always high, and those high for a one.
+    #[inline(always)]
+    fn each_bit<Write: Fn(&mut [u32], u32)>(&self, canvas: &mut Canvas<'_>, prepare: impl Fn(&[u32], &[u32]) -> Write) {
+        self.each_run(canvas, |stretch, bits, pixels| {
+            let write = prepare(&stretch.high[self.changing.clone()], &self.high_for_one[self.changing.clone()]);
+            // A row ends before its last bit does, so that one is written apart.
+            let Some((&last, bits)) = bits.split_last() else { return };
+            let (whole, rest) = pixels[self.changing.start..].split_at_mut(bits.len() * stretch.high.len());
+            whole.chunks_exact_mut(stretch.high.len()).zip(bits).for_each(|(clocks, &ones)| write(clocks, ones));
+            write(rest, last);
+        });
+    }
+
+    fn write_singly<const CLOCKS: usize>(&self, canvas: &mut Canvas<'_>) {
+        self.each_bit(canvas, |always, for_one| {
+            let masks: [[u32; 2]; CLOCKS] = from_fn(|at| [always[at], for_one[at]]);
+            move |clocks, ones| {
+                clocks[..CLOCKS].copy_from_slice(&masks.map(|[always, for_one]| always | for_one & ones))
             }
         });
     }
-}
 
-fn write_singly(clocks: &mut [u32], always: &[u32], for_one: &[u32], ones: u32) {
-    for ((clock, always), for_one) in clocks.iter_mut().zip(always).zip(for_one) {
-        *clock = always | for_one & ones;
+    /// By NEON or SSE2. The last four may overlap those before.
+    fn write_in_fours<const FOURS: usize>(&self, canvas: &mut Canvas<'_>) {
+        self.each_bit(canvas, |always, for_one| {
+            let last = for_one.len() - 4;
+            let start = move |four: usize| if four + 1 == FOURS { last } else { 4 * four };
+            let vector = |masks: &[u32], four| u32x4::from_array(from_fn(|at| masks[start(four) + at]));
+            let masks: [[u32x4; 2]; FOURS] = from_fn(|four| [vector(always, four), vector(for_one, four)]);
+            move |clocks, ones| {
+                for (four, [always, for_one]) in masks.into_iter().enumerate() {
+                    clocks[start(four)..][..4].copy_from_slice((always | for_one & u32x4::splat(ones)).as_array());
+                }
+            }
+        });
     }
-}
 
-/// By NEON or SSE2. The last four may overlap those before.
-fn write_in_fours(clocks: &mut [u32], always: &[u32], for_one: &[u32], ones: u32) {
-    let last = for_one.len() - 4;
-    for at in (0..last).step_by(4).chain([last]) {
-        store(clocks, at, vector(always, at) | vector(for_one, at) & u32x4::splat(ones));
+    fn write_any(&self, canvas: &mut Canvas<'_>) {
+        let for_one = &self.high_for_one[self.changing.clone()];
+        self.each_run(canvas, |stretch, bits, pixels| {
+            let always = &stretch.high[self.changing.clone()];
+            for (clocks, ones) in pixels[self.changing.start..].chunks_mut(stretch.high.len()).zip(bits) {
+                for ((clock, always), for_one) in clocks.iter_mut().zip(always).zip(for_one) {
+                    *clock = always | for_one & ones;
+                }
+            }
+        });
     }
-}
-
-#[inline(always)]
-fn vector(words: &[u32], at: usize) -> u32x4 {
-    pod_read_unaligned(wide::bytemuck::cast_slice(&words[at..at + 4]))
-}
-
-#[inline(always)]
-fn store(words: &mut [u32], at: usize, vector: u32x4) {
-    words[at..at + 4].copy_from_slice(&vector.to_array());
 }
