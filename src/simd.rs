@@ -1,6 +1,6 @@
 //! Byte shuffles, sixteen at a time: NEON on 64-bit ARM, SSSE3 on x86-64.
 //!
-//! Each function does as many whole vectors as fit, and returns how many items that was: none on other processors. The
+//! Each function over slices does as many whole vectors as fit, and returns how many items that was: none on other processors. The
 //! caller's plain loop does the rest.
 #![allow(unsafe_code)]
 
@@ -43,20 +43,60 @@ impl Reorder {
 
     /// It may spoil the word after the last that it reports.
     pub fn apply(&self, channels: &[u8], words: &mut [u8]) -> usize {
+        self.apply_then(|levels| levels, channels, words)
+    }
+
+    /// The same, with each level looked up in `table`, whose first entry is 0. Only NEON has an instruction for that.
+    pub fn apply_through(&self, table: &[u8; 256], channels: &[u8], words: &mut [u8]) -> usize {
+        translator(table).map_or(0, |translate| self.apply_then(translate, channels, words))
+    }
+
+    #[inline(always)]
+    fn apply_then(&self, translate: impl Fn(Bytes) -> Bytes, channels: &[u8], words: &mut [u8]) -> usize {
+        let step = 16 / self.width.max(self.word);
+        let steps_in = |bytes: usize, size: usize| bytes.checked_sub(16).map_or(0, |spare| spare / (step * size) + 1);
+        let steps = steps_in(channels.len(), self.width).min(steps_in(words.len(), self.word));
+        let (from, to, indices, constants) = (channels.as_ptr(), words.as_mut_ptr(), self.indices, self.constants);
+        let (from_stride, to_stride) = (step * self.width, step * self.word);
         vectorised(
             #[inline(always)]
             |unit| {
-                let (step, mut done) = (16 / self.width.max(self.word), 0);
-                while let (Some(&pixels), Some(out)) =
-                    (channels[done * self.width..].first_chunk(), words[done * self.word..].first_chunk_mut())
-                {
-                    *out = or(unit.look_up(pixels, self.indices), self.constants);
-                    done += step;
+                for at in 0..steps {
+                    // SAFETY: `steps` counts the strides after which each slice still has sixteen bytes.
+                    unsafe {
+                        let pixels = from.add(at * from_stride).cast::<Bytes>().read();
+                        let word = or(translate(unit.look_up(pixels, indices)), constants);
+                        to.add(at * to_stride).cast::<Bytes>().write(word);
+                    }
                 }
-                done
+                steps * step
             },
         )
     }
+}
+
+/// The table fills sixteen registers, and one instruction looks in four.
+#[cfg(target_arch = "aarch64")]
+#[inline(always)]
+fn translator(table: &[u8; 256]) -> Option<impl Fn(Bytes) -> Bytes> {
+    use std::arch::aarch64::{vdupq_n_u8, vld1q_u8_x4, vqtbl4q_u8, vqtbx4q_u8, vsubq_u8};
+    // SAFETY: every 64-bit ARM that runs Linux has NEON, and each quarter is four vectors long.
+    let [first, rest @ ..] = [0, 64, 128, 192].map(|start| unsafe { vld1q_u8_x4(table[start..].as_ptr()) });
+    // SAFETY: as above. An index past a quarter leaves what was found before.
+    Some(move |levels: Bytes| unsafe {
+        let mut indices = to_neon(levels);
+        let mut found = vqtbl4q_u8(first, indices);
+        for quarter in rest {
+            indices = vsubq_u8(indices, vdupq_n_u8(64));
+            found = vqtbx4q_u8(found, quarter, indices);
+        }
+        from_neon(found)
+    })
+}
+
+#[cfg(not(target_arch = "aarch64"))]
+fn translator(_: &[u8; 256]) -> Option<fn(Bytes) -> Bytes> {
+    None
 }
 
 /// Turns each byte into `WIDTH` bytes of ticks. `table` holds them for every value. With three or four ticks a bit, each
@@ -163,11 +203,8 @@ impl Unit {
     #[cfg(target_arch = "aarch64")]
     #[inline(always)]
     fn look_up(self, table: Bytes, indices: Bytes) -> Bytes {
-        use std::arch::aarch64::{vld1q_u8, vqtbl1q_u8, vst1q_u8};
-        let mut found = [0; 16];
-        // SAFETY: every 64-bit ARM that runs Linux has NEON, and each array is one vector long.
-        unsafe { vst1q_u8(found.as_mut_ptr(), vqtbl1q_u8(vld1q_u8(table.as_ptr()), vld1q_u8(indices.as_ptr()))) };
-        found
+        // SAFETY: every 64-bit ARM that runs Linux has NEON.
+        from_neon(unsafe { std::arch::aarch64::vqtbl1q_u8(to_neon(table), to_neon(indices)) })
     }
 
     #[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]

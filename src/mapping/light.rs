@@ -65,6 +65,9 @@ pub struct Lighter {
 }
 
 fn exact(level: usize, gamma: f32) -> f32 {
+    if gamma == 1.0 {
+        return level as f32;
+    }
     ((level as f64 / 65_535.0).powf(gamma.into()) * 65_535.0) as f32
 }
 
@@ -73,6 +76,11 @@ impl Lighter {
         let (points, step) = if segment.format.is_16_bit() { (65_536 / STEP + 1, STEP) } else { (256, 257) };
         let curve = (0..points).map(|point| exact(point * step, segment.look.gamma)).collect();
         Self { look: segment.look, curve, layout, keeps_field }
+    }
+
+    /// The light of each level of an 8-bit channel, before brightness and white balance.
+    pub fn curve(&self) -> &[f32; 256] {
+        self.curve.first_chunk().expect("a curve has at least 256 points")
     }
 
     /// Whether every byte for the chip depends on just one channel.

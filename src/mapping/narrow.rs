@@ -29,6 +29,7 @@ pub fn stagger(block: usize) -> Owed {
     from_fn(|colour| i32x8::from_array(from_fn(|lane| ((block * LANES + lane) * 13 + colour * 7) as i32 & FRACTION)))
 }
 
+#[derive(Clone, Copy, PartialEq)]
 pub struct Narrower {
     pub layout: Layout,
     pub extra_depth: bool,
@@ -37,7 +38,42 @@ pub struct Narrower {
     pub rounding: Rounding,
 }
 
+/// Turns light into whole steps, or for dithering into 32nds of one.
+#[derive(Clone, Copy)]
+struct Ruler {
+    /// In one unit of light.
+    steps: f32x8,
+    lift: f32,
+    top: f32x8,
+}
+
+impl Ruler {
+    #[inline(always)]
+    fn measure(self, light: f32x8) -> i32x8 {
+        (light * self.steps + self.lift).fast_min(self.top).fast_max(f32x8::ZERO).fast_trunc_int()
+    }
+}
+
 impl Narrower {
+    fn ruler(&self) -> Ruler {
+        let highest = f32::from(self.layout.highest());
+        let unit = if self.rounding == Rounding::Dither { (FRACTION + 1) as f32 } else { 1.0 };
+        Ruler {
+            steps: f32x8::splat((f64::from(self.scale) * f64::from(highest) / 65_535.0) as f32 * unit),
+            lift: if let Rounding::Down(nudge) = self.rounding { nudge } else { 0.5 + NUDGE },
+            top: f32x8::splat(highest * unit),
+        }
+    }
+
+    /// What `narrow` gives for each light on `curve` times `gain`. It is for chips of up to 8 bits, with no dithering.
+    pub fn table(&self, curve: &[f32; 256], gain: f32) -> [u8; 256] {
+        let (ruler, mut table) = (self.ruler(), [0; 256]);
+        for (levels, &lights) in table.as_chunks_mut::<LANES>().0.iter_mut().zip(curve.as_chunks().0) {
+            *levels = ruler.measure(f32x8::from_array(lights) * gain).to_array().map(|level| level as u8);
+        }
+        table
+    }
+
     /// `owed` is read only when dithering. Returns whether the same light would give other words next time.
     pub fn narrow(&self, blocks: &[Block], owed: &mut [Owed], words: &mut [u8]) -> bool {
         match self.layout.order.colours().len() {
@@ -51,22 +87,18 @@ impl Narrower {
     fn narrow_to<const COUNT: usize>(&self, blocks: &[Block], owed: &mut [Owed], words: &mut [u8]) -> bool {
         let layout = self.layout;
         let order: [usize; COUNT] = from_fn(|place| usize::from(layout.order.colours()[place]).min(COLOURS - 1));
-        let (dither, highest) = (self.rounding == Rounding::Dither, f32::from(layout.highest()));
-        let unit = if dither { (FRACTION + 1) as f32 } else { 1.0 };
-        let steps = f32x8::splat((f64::from(self.scale) * f64::from(highest) / 65_535.0) as f32 * unit);
-        let lift = if let Rounding::Down(nudge) = self.rounding { nudge } else { 0.5 + NUDGE };
-        let (top, mut fractions) = (f32x8::splat(highest * unit), i32x8::ZERO);
+        let (dither, ruler, mut fractions) = (self.rounding == Rounding::Dither, self.ruler(), i32x8::ZERO);
         for (index, (block, words)) in blocks.iter().zip(words.chunks_mut(LANES * layout.word_bytes())).enumerate() {
-            let (mut field, mut steps, mut levels) = (block.field, steps, [i32x8::ZERO; COUNT]);
+            let (mut field, mut ruler, mut levels) = (block.field, ruler, [i32x8::ZERO; COUNT]);
             if self.extra_depth {
                 // The lowest field that still reaches the brightest colour leaves the most steps below it.
                 let [r, g, b, ..] = block.colours;
                 let needed = (r.fast_max(g).fast_max(b) * self.scale * (FULL_FIELD / FULL) - 1e-5).ceil();
                 field = needed.fast_max(f32x8::ONE).fast_min(Block::DARK.field);
-                steps *= Block::DARK.field / field;
+                ruler.steps *= Block::DARK.field / field;
             }
             for (level, colour) in levels.iter_mut().zip(order) {
-                *level = (block.colours[colour] * steps + lift).fast_min(top).fast_max(f32x8::ZERO).fast_trunc_int();
+                *level = ruler.measure(block.colours[colour]);
             }
             if dither {
                 for (level, owed) in levels.iter_mut().zip(&mut owed[index]) {

@@ -6,6 +6,10 @@ use super::light::{Block, FULL, FULL_FIELD};
 use super::narrow::{NUDGE, Rounding};
 use super::{COLOURS, Mapping};
 
+/// Light is summed in `f32` in runs this long, so a sum is short by less than the margin that is added to it.
+pub(super) const SUM_RUN: usize = 64;
+pub(super) const SUM_MARGIN: f64 = 1.0 + 1e-5;
+
 /// What one LED draws, in milliamps.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Current {
@@ -37,14 +41,13 @@ impl Mapping {
     /// What this light would add to the idle current.
     pub(super) fn demand(&self, blocks: &[Block]) -> f64 {
         let full = self.current.full.map(|full| full as f32);
-        // Short runs keep the sums exact enough in `f32`.
-        let runs = blocks.chunks(32).map(|run| {
+        let runs = blocks.chunks(SUM_RUN).map(|run| {
             let each = run.iter().map(|block| {
                 block.colours.iter().zip(full).fold(f32x8::ZERO, |sum, (&light, full)| sum + light * full) * block.field
             });
             f64::from(each.fold(f32x8::ZERO, |sum, block| sum + block).reduce_add())
         });
-        runs.sum::<f64>() / f64::from(FULL * FULL_FIELD) * (1.0 + 1e-5)
+        runs.sum::<f64>() / f64::from(FULL * FULL_FIELD) * SUM_MARGIN
     }
 
     /// The most that rounding can add: one step of every colour of every LED.

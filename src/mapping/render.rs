@@ -145,29 +145,36 @@ impl Renderer {
         now: Nanos,
         words: &mut [u8],
     ) -> f64 {
-        let word = self.mapping.layout.word_bytes();
         let unscaled = limit.is_none() && self.levels.iter().all(|&level| level == u16::MAX);
-        if let Some(shuffles) = self.shuffles.as_ref().filter(|_| unscaled && !self.painted.is_shown.contains(&true)) {
-            for (segment, shuffle) in self.mapping.segments.iter().zip(shuffles) {
-                shuffle.apply(segment, channels, &mut words[segment.leds.start * word..segment.leds.end * word]);
-            }
-            return 1.0;
-        }
-        self.moving = self.light(channels, now);
-        let mapping = &self.mapping;
+        let serve = |shuffles: &Vec<Shuffle>| unscaled || shuffles.iter().all(Shuffle::scales);
+        let shuffled = self.shuffles.as_ref().is_some_and(serve) && !self.painted.is_shown.contains(&true);
+        self.moving = !shuffled && self.light(channels, now);
+        let (mapping, mut shuffles) = (&self.mapping, self.shuffles.as_mut().filter(|_| shuffled));
         let levels = self.levels.iter().map(|&level| f64::from(level) / 65_535.0);
         let usual = if mapping.dither { Rounding::Dither } else { Rounding::Nearest };
         let (fit, rounding) = limit.map_or((1.0, usual), |limit| {
-            let each = self.places.iter().zip(levels.clone());
-            let demand: f64 = each.map(|(place, level)| mapping.demand(&self.lights[place.clone()]) * level).sum();
+            let demand_of = |index: usize| match &shuffles {
+                Some(all) => {
+                    all[index].demand(&mapping.segments[index], &self.lighters[index], channels, &mapping.current)
+                }
+                None => mapping.demand(&self.lights[self.places[index].clone()]),
+            };
+            let demand: f64 = levels.clone().enumerate().map(|(index, level)| demand_of(index) * level).sum();
             mapping.fit(demand, limit(if demand > 0.0 { demand + mapping.slack() } else { 0.0 }), usual)
         });
-        for ((segment, place), level) in mapping.segments.iter().zip(&self.places).zip(levels) {
-            let (layout, leds) = (Layout { order: segment.order, ..mapping.layout }, segment.leds.clone());
+        let word = mapping.layout.word_bytes();
+        for (index, (segment, level)) in mapping.segments.iter().zip(levels).enumerate() {
+            let layout = Layout { order: segment.order, ..mapping.layout };
             let narrower = Narrower { layout, extra_depth: mapping.extra_depth, scale: (level * fit) as f32, rounding };
-            let owed = self.owed.get_mut(place.clone()).unwrap_or_default();
-            self.moving |=
-                narrower.narrow(&self.lights[place.clone()], owed, &mut words[leds.start * word..leds.end * word]);
+            let words = &mut words[segment.leds.start * word..segment.leds.end * word];
+            if let Some(shuffles) = &mut shuffles {
+                shuffles[index].scale(&self.lighters[index], narrower);
+                shuffles[index].apply(segment, channels, words);
+            } else {
+                let place = &self.places[index];
+                let owed = self.owed.get_mut(place.clone()).unwrap_or_default();
+                self.moving |= narrower.narrow(&self.lights[place.clone()], owed, words);
+            }
         }
         fit
     }

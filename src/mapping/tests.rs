@@ -203,6 +203,9 @@ proptest! {
     fn no_frame_exceeds_a_limit(
         (settings, colour_ma) in prop::sample::select(vec![
             ("chip = '6isc3535'", 5.0),
+            ("chip = '6isc3535'; gamma = 2.2; balance = [100, 70, 90]; group = 3; zigzag = 6", 5.0),
+            ("chip = 'bar5050a'; format = 'w'", 12.0),
+            ("chip = 'bb4516a'; gamma = 0.5", 20.0),
             ("chip = '6isc3535'; format = 'rgb16'; dither = true; gamma = 2.2", 5.0),
             ("chip = 'bar5050a'; format = 'rgb'; white = 'extract'; white_kelvin = 3000; group = 2", 12.0),
             ("chip = 'bar1010a'; gain = 31", 12.0),
@@ -220,6 +223,40 @@ proptest! {
             limited(&mut bench, &frame[..channels], budget);
             let each = bench.mapping.read(&bench.words).map(|led| led.levels.map(f64::from).iter().sum::<f64>() * f64::from(led.dimming) / 31.0);
             prop_assert!(each.sum::<f64>() / top * colour_ma <= budget);
+        }
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(300))]
+
+    /// Interpolation rules the tables out, and leaves a frame that comes after a pause as it is.
+    #[test]
+    fn tables_dim_and_limit_as_the_light_itself_does(
+        chip in prop::sample::select(vec!["6isc3535", "bar5050a", "bb4516a", "lpd8806", "ws2805"]),
+        format in prop::sample::select(vec!["rgb", "rgbw", "w"]),
+        wiring in prop::sample::select(vec!["nulls = 2", "zigzag = 7", "group = 2", "balance = [100, 40, 0]", "brightness = 30"]),
+        (pixels, gamma) in (1..150usize, prop::sample::select(vec![1.0, 0.5, 2.2])),
+        frames in prop::collection::vec((prop::option::of(any::<u16>()), prop::option::of(0.0..2000.0f64), any::<u64>()), 4),
+    ) {
+        let settings = format!("chip = '{chip}'; format = '{format}'; pixels = {pixels}; gamma = {gamma}; {wiring}");
+        let mut benches = [Bench::new(&settings), Bench::new(&format!("{settings}; interpolate = true"))];
+        for (second, (level, budget, seed)) in frames.into_iter().enumerate() {
+            let mut channels = vec![0; benches[0].mapping.channels()];
+            fastrand::Rng::with_seed(seed).fill(&mut channels);
+            let [(by_tables, asked), (by_light, due)] = benches.each_mut().map(|bench| {
+                let mut asked = 0.0;
+                let mut limit = |wanted: f64| { asked = wanted; wanted.min(budget.unwrap()) };
+                bench.renderer.new_frame();
+                bench.renderer.set_level(0, level.unwrap_or(u16::MAX));
+                let limit = budget.map(|_| &mut limit as &mut dyn FnMut(f64) -> f64);
+                bench.renderer.render(&channels, limit, Nanos::millis(1000 * second as u64), &mut bench.words);
+                (bench.words.clone(), asked)
+            });
+            prop_assert!((asked - due).abs() <= due * 1e-5, "{asked} mA for {due}");
+            // The two sums of current differ in their last bits, and so may the scale that fits a limit.
+            let most = u8::from(budget.is_some());
+            prop_assert!(by_tables.iter().zip(&by_light).all(|(a, b)| a.abs_diff(*b) <= most), "{by_tables:?} for {by_light:?}");
         }
     }
 }
