@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use nix::sys::epoll::{Epoll, EpollCreateFlags, EpollEvent, EpollFlags, EpollTimeout};
 
+use super::burst::Burst;
 use super::caller::{Caller, Calls};
 use super::{Inbox, IngestState, Patience, Pulse, Watch, priority};
 use crate::net::{Access, Batch, Listener, Listeners, Throttle};
@@ -15,11 +16,6 @@ use crate::time::Nanos;
 /// Timers wait for the sockets to be drained, but no longer than this, or a flood would stop them.
 const LONGEST_BACKLOG: Nanos = Nanos::millis(4);
 const LONGEST_WAIT: Nanos = Nanos::millis(2000);
-/// Packets that come closer together than this are a burst.
-const BURST: Nanos = Nanos::micros(300);
-/// Waking up costs more than handling a packet, so during a burst a few are let gather. It is the most that this adds
-/// to a frame's latency.
-const NAP: Nanos = Nanos::micros(70);
 const CALLS: u64 = u64::MAX;
 const WLED: u64 = u64::MAX - 1;
 
@@ -63,6 +59,9 @@ impl Thread {
         if !priority::request(priority::INGEST) {
             tracing::info!("running without real-time priority; a busy machine may delay frames");
         }
+        // Without the priority, the kernel would add up to 50 µs to each nap.
+        nix::sys::prctl::set_timerslack(1).ok();
+        let mut burst = Burst::default();
         let (mut batch, mut events) = (Batch::default(), [EpollEvent::empty(); 8]);
         let mut now = Nanos::now();
         let mut timers_run = Nanos::ZERO;
@@ -75,7 +74,8 @@ impl Thread {
             else {
                 continue;
             };
-            let before = std::mem::replace(&mut now, Nanos::now());
+            now = Nanos::now();
+            let received_before = self.state.engine.packets_received();
             let mut backlog = false;
             for event in &events[..ready] {
                 backlog |= self.serve(event.data(), &mut batch, now);
@@ -86,8 +86,10 @@ impl Thread {
             }
             deadline = self.state.publish(now);
             self.inbox.notice(&mut self.state.engine);
-            if !backlog && ready > 0 && now - before < BURST && self.state.engine.is_mid_frame() {
-                std::thread::sleep(NAP.duration());
+            let packets = self.state.engine.packets_received() - received_before;
+            if packets > 0 {
+                let awaited = if backlog { 0 } else { self.state.engine.packets_awaited(now) };
+                burst.follow(packets, awaited, now).into_iter().for_each(|nap| std::thread::sleep(nap.duration()));
             }
         }
     }

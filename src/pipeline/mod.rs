@@ -1,5 +1,6 @@
 //! The threads: one that takes packets in, one for each output device, and those for the network, playback, sound and recording.
 
+mod burst;
 mod caller;
 mod driven;
 mod driver;

@@ -8,11 +8,10 @@ use super::directory::Directory;
 use super::input::{Context, Departure};
 use super::patch::{ChainPatch, Patch, Settings};
 use super::refusals::Refusals;
-use super::source_frame::SourceFrame;
 use super::sources::{Exclusive, Sources};
 use super::strip::Strip;
-use super::sync::SyncLog;
-use crate::protocol::{DropReason, Flaw, Protocol};
+use super::sync::{SyncBeat, SyncLog};
+use crate::protocol::{DropReason, Flaw, Protocol, UNIVERSE_SIZE, ddp};
 use crate::time::Nanos;
 
 /// Sources that time out within this of each other cost one sweep.
@@ -66,6 +65,7 @@ pub struct Engine {
     /// `None` unless WLED's clients are answered.
     pub(super) strip: Option<Strip>,
     pub(super) syncs: SyncLog,
+    pub(super) sync_beats: [SyncBeat; Protocol::COUNT],
     pub(super) directory: Directory,
     pub(super) refusals: Refusals,
     pub(super) counters: Counters,
@@ -100,6 +100,7 @@ impl Engine {
             places,
             strip,
             syncs: SyncLog::default(),
+            sync_beats: Default::default(),
             directory: Directory::default(),
             refusals: Refusals::default(),
             counters: Counters::default(),
@@ -138,6 +139,7 @@ impl Engine {
         old.refusals.forget(Flaw::OutOfSequence);
         std::mem::swap(&mut self.refusals, &mut old.refusals);
         std::mem::swap(&mut self.syncs, &mut old.syncs);
+        self.sync_beats = old.sync_beats;
         old.directory
             .forget_strays(|protocol, number| !protocol.has_universes() || self.place(protocol, number).is_some());
         std::mem::swap(&mut self.directory, &mut old.directory);
@@ -224,10 +226,20 @@ impl Engine {
         deadline
     }
 
-    /// Whether some chain has only part of a frame, so that more packets are to be expected.
-    pub fn is_mid_frame(&self) -> bool {
-        let mut inputs = self.chains.busy.iter().flat_map(|&index| &self.chains.all[index].inputs);
-        inputs.any(|input| input.frames.iter().any(SourceFrame::is_open))
+    pub fn packets_received(&self) -> u64 {
+        self.counters.received.iter().sum()
+    }
+
+    /// A low guess at how many more packets must come before a frame can close; 0 if none is under way.
+    pub fn packets_awaited(&self, now: Nanos) -> u64 {
+        let inputs = self.chains.busy.iter().flat_map(|&index| &self.chains.all[index].inputs);
+        let to_complete = inputs.flat_map(|input| {
+            let most_channels = if input.protocol.has_universes() { UNIVERSE_SIZE } else { ddp::USUAL_PAYLOAD };
+            let unheld = input.frames.iter().filter(move |frame| frame.is_open() && !frame.sync.holds(now));
+            unheld.map(move |frame| frame.channels_awaited().div_ceil(most_channels) as u64)
+        });
+        let beats = self.sync_beats.iter().zip(self.counters.received);
+        to_complete.chain(beats.filter_map(|(beat, received)| beat.packets_to_go(received))).min().unwrap_or(0)
     }
 
     pub fn chain(&self, index: usize) -> &LiveChain {

@@ -301,10 +301,15 @@ impl Engine {
         if !self.syncs.record(key, sequence, now) {
             return Err(DropReason::Sequence);
         }
+        let mut is_obeyed = false;
         for index in 0..self.chains.all.len() {
             if self.chains.all[index].inputs[key.protocol as usize].sync(&key, &self.settings, now) {
                 self.chains.touch(index);
+                is_obeyed = true;
             }
+        }
+        if is_obeyed {
+            self.sync_beats[key.protocol as usize].note(self.counters.received[key.protocol as usize]);
         }
         Ok(())
     }

@@ -165,6 +165,11 @@ impl SourceFrame {
         self.sender.is_some() && self.arrived.count() > 0
     }
 
+    /// Of those that the sender is known to send.
+    pub fn channels_awaited(&self) -> usize {
+        self.expected.saturating_sub(self.arrived.count())
+    }
+
     /// Whether all that the sender is known to send has come, and waits for no sync.
     pub fn is_complete(&self, now: Nanos) -> bool {
         self.is_open() && self.arrived.count() >= self.expected && !self.sync.holds(now)

@@ -48,6 +48,28 @@ pub enum SyncHealth {
     },
 }
 
+/// After how many packets of a protocol its sync comes.
+#[derive(Clone, Copy, Default)]
+pub struct SyncBeat {
+    /// The protocol's count of packets at the last sync.
+    last: u64,
+    /// The lengths of the last two rounds, from one sync to the next.
+    rounds: [u64; 2],
+}
+
+impl SyncBeat {
+    pub fn note(&mut self, received: u64) {
+        self.rounds = [received.saturating_sub(self.last), self.rounds[0]];
+        self.last = received;
+    }
+
+    /// The next sync included. `None` before a round has begun, and once its sync is overdue.
+    pub fn packets_to_go(&self, received: u64) -> Option<u64> {
+        let next = self.last + self.rounds[0].min(self.rounds[1]);
+        (self.last < received && received < next).then(|| next - received)
+    }
+}
+
 /// Packets that have been held since the last sync.
 #[derive(Default)]
 struct Backlog {

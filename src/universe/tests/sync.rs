@@ -117,3 +117,21 @@ fn sync_whose_number_never_moves_releases_every_frame() {
     }
     assert_eq!(stage.history().concat(), (1..=20).collect::<Vec<_>>());
 }
+
+#[test]
+fn the_packets_awaited_run_to_a_chains_last_or_once_it_is_synced_to_the_sync() {
+    let each = |(name, universe)| chain(&format!("name = '{name}'; pixels = 510; sacn.universe = {universe}"));
+    let mut stage = Stage::new(&[("a", 1), ("b", 4)].map(each).concat());
+    let mut frame = |sync: Option<u16>| -> Vec<u64> {
+        let data = (1..=6).map(|universe| sacn(universe, &[1; 510]).sync_address(sync.unwrap_or(0)));
+        let send = |packet| {
+            stage.send(packet);
+            stage.engine.packets_awaited(stage.now)
+        };
+        let awaited = data.chain(sync.map(sacn_sync)).map(send).collect();
+        stage.wait(25);
+        awaited
+    };
+    assert_eq!([None; 3].map(&mut frame)[2], [2, 1, 0, 2, 1, 0]);
+    assert_eq!([Some(50); 4].map(&mut frame)[3], [6, 5, 4, 3, 2, 1, 0]);
+}
