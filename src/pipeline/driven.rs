@@ -12,7 +12,7 @@ use crate::chip::{Encoder, Sending, Sleep};
 use crate::config::ChainSpec;
 use crate::look::{Clocks, Painter};
 use crate::mapping::Renderer;
-use crate::output::Fault;
+use crate::output::{Fault, MAX_STREAMS};
 use crate::plan::Wire;
 use crate::power::Reservation;
 use crate::time::{Nanos, Rate};
@@ -95,6 +95,11 @@ pub fn connect(spec: &ChainSpec, wire: &Wire, driver: Thread, stats: Arc<ChainSt
         stats,
     };
     Ends { feed, chain, words: words_out }
+}
+
+/// The streams of a device's chains, and then empty ones.
+pub fn streams(chains: &[DrivenChain]) -> [&[u8]; MAX_STREAMS] {
+    std::array::from_fn(|index| chains.get(index).map_or(&[][..], |chain| chain.encoder.stream()))
 }
 
 impl DrivenChain {
@@ -223,10 +228,6 @@ impl DrivenChain {
         self.encoder.encode(&self.spec.mapping.dark());
         self.power.reserve_nothing();
         self.pictured = false;
-    }
-
-    pub fn stream(&self) -> &[u8] {
-        self.encoder.stream()
     }
 
     /// `lit_at` is when the LEDs have the frame.

@@ -2,10 +2,11 @@
 
 use std::sync::mpsc::{Receiver, TryRecvError};
 
-use super::driven::DrivenChain;
+use super::cores::Workload;
+use super::driven::{self, DrivenChain};
 use super::{Pulse, priority};
 use crate::chip::Chip;
-use crate::output::{Board, Device, Fault, MAX_STREAMS, Opened, SelfCheck};
+use crate::output::{Board, Device, Fault, Opened, SelfCheck};
 use crate::time::Nanos;
 
 /// How often a failed device is tried again, and an unchanged frame sent again unless its chip needs it sooner.
@@ -56,15 +57,15 @@ struct Driver {
     gather_until: Option<Nanos>,
     /// The streams have changed, and wait for the device's turn.
     unsent: bool,
+    /// `None` without real-time priority.
+    workload: Option<Workload>,
 }
 
 /// Runs until the sender is dropped, and leaves the LEDs black.
 pub fn run(assignments: &Receiver<Assignment>, pulse: &Pulse) {
     let Ok(first) = pulse.rest(|| assignments.recv()) else { return };
     // A virtual chain has no audience, and many of them must not crowd out the rest of the machine.
-    if !matches!(first.device, Device::Virtual(_)) {
-        priority::request(priority::OUTPUT);
-    }
+    let is_real_time = !matches!(first.device, Device::Virtual(_)) && priority::request(priority::OUTPUT);
     let mut driver = Driver {
         board: first.board.clone(),
         device: first.device.clone(),
@@ -74,6 +75,7 @@ pub fn run(assignments: &Receiver<Assignment>, pulse: &Pulse) {
         repeat_at: Nanos::now(),
         gather_until: None,
         unsent: false,
+        workload: is_real_time.then(Workload::default),
     };
     let assign = |driver: &mut Driver, assignment: Assignment| {
         pulse.allow(2 * assignment.frame_seconds as u32);
@@ -147,6 +149,7 @@ impl Driver {
         match self.write() {
             Ok(lit_at) => {
                 let ended = Nanos::now();
+                self.workload.iter_mut().for_each(|workload| workload.follow(ended));
                 self.chains.iter_mut().for_each(|chain| chain.sent(started, ended, lit_at.unwrap_or(ended)));
                 self.chains
                     .iter()
@@ -165,11 +168,12 @@ impl Driver {
     fn write(&mut self) -> Result<Option<Nanos>, Fault> {
         let open = match &mut self.open {
             Some(open) => open,
-            closed => closed.insert(self.device.open(&self.board)?),
+            closed => {
+                self.workload.iter_mut().for_each(Workload::leave_home);
+                closed.insert(self.device.open(&self.board)?)
+            }
         };
-        let streams: [&[u8]; MAX_STREAMS] =
-            std::array::from_fn(|index| self.chains.get(index).map_or(&[][..], DrivenChain::stream));
-        open.output.send(&streams[..self.chains.len()])?;
+        open.output.send(&driven::streams(&self.chains)[..self.chains.len()])?;
         let mistimed = open.output.measurement().and_then(|measurement| self.self_check.note(measurement));
         self.chains.iter().for_each(|chain| chain.stats.set_time_ratio(mistimed));
         Ok(open.output.lit_at())

@@ -40,7 +40,7 @@ impl Feed {
         (Self { frames, driver, stats }, far_end)
     }
 
-    /// Never waits: a frame that the output has not yet taken is replaced.
+    /// Never waits: a frame that the output has not yet taken is replaced. `wake_driver` must follow.
     pub fn publish(&mut self, picture: &Picture<'_>, look: impl Fn(usize) -> Crossfade, closed_at: Option<Nanos>) {
         let handoff = self.frames.input_buffer_mut();
         picture.draw(&mut handoff.channels, &mut handoff.levels);
@@ -51,6 +51,9 @@ impl Feed {
         if self.frames.publish() && self.frames.input_buffer().closed_at.is_some() {
             self.stats.skipped.fetch_add(1, Relaxed);
         }
+    }
+
+    pub fn wake_driver(&self) {
         self.driver.unpark();
     }
 }

@@ -8,7 +8,7 @@ use nix::sys::epoll::{Epoll, EpollCreateFlags, EpollEvent, EpollFlags, EpollTime
 
 use super::burst::Burst;
 use super::caller::{Caller, Calls};
-use super::{Inbox, IngestState, Patience, Pulse, Watch, priority};
+use super::{Inbox, IngestState, Patience, Pulse, Watch, cores, priority};
 use crate::net::{Access, Batch, Listener, Listeners, Throttle};
 use crate::protocol::DropReason;
 use crate::time::Nanos;
@@ -56,7 +56,9 @@ struct Thread {
 
 impl Thread {
     fn run(mut self, pulse: &Pulse) {
-        if !priority::request(priority::INGEST) {
+        if priority::request(priority::INGEST) {
+            cores::settle(cores::Place::Home);
+        } else {
             tracing::info!("running without real-time priority; a busy machine may delay frames");
         }
         // Without the priority, the kernel would add up to 50 µs to each nap.

@@ -2,6 +2,7 @@
 
 mod burst;
 mod caller;
+mod cores;
 mod driven;
 mod driver;
 mod drivers;

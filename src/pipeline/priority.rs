@@ -1,7 +1,8 @@
 //! Real-time scheduling, where it is allowed.
 #![allow(unsafe_code)]
 
-/// Both are below the kernel's interrupt threads, at 50. Outputs come first, so that no flood can hold up a frame.
+/// Both are below the kernel's interrupt threads, at 50. Outputs come first, so that no flood can hold up a frame,
+/// even on a core that they share.
 pub const OUTPUT: i32 = 41;
 pub const INGEST: i32 = 40;
 

@@ -41,6 +41,8 @@ pub struct IngestState {
     pub(super) tracks: Option<triple_buffer::Output<Vec<Track>>>,
     recording: Option<RecordingFeed>,
     chains: Vec<PatchedChain>,
+    /// The chains whose outputs are yet to be woken. It has room for all.
+    fed: Vec<usize>,
 }
 
 impl IngestState {
@@ -54,6 +56,7 @@ impl IngestState {
             tracks: None,
             recording: None,
             chains: Vec::new(),
+            fed: Vec::new(),
         }
     }
 
@@ -83,6 +86,7 @@ impl IngestState {
             let track_serial = forebears[index].and_then(|place| old_chains[place].track_serial);
             self.chains.push(PatchedChain { handle, feed, track_serial });
         }
+        self.fed.reserve(self.chains.len());
         self.tester.refresh();
         self.take_tracks();
         let ended = self.recording.take_if(|feed| !feed.follow(&inputs(&old_chains), &inputs(&self.chains)));
@@ -151,11 +155,14 @@ impl IngestState {
             if let Some(feed) = &mut self.chains[chain].feed {
                 let look = |segment| self.fader.crossfade(chain, segment);
                 feed.publish(&picture, look, (change != Change::Redraw).then_some(now));
+                self.fed.push(chain);
             }
             if let Some(recording) = self.recording.as_mut().filter(|_| change == Change::LiveFrame) {
                 recording.push(chain, picture.live_levels(), now);
             }
         });
+        // An output thread may take this one's core, so it is woken only once all its chains have their frames.
+        self.fed.drain(..).filter_map(|chain| self.chains[chain].feed.as_ref()).for_each(Feed::wake_driver);
         Nanos::earliest([test_due, mix_due, look_due])
     }
 }
