@@ -18,6 +18,7 @@ pub mod interop;
 mod keyword;
 pub mod look;
 pub mod mapping;
+mod memory;
 mod mix;
 mod net;
 pub mod node;

@@ -30,10 +30,6 @@ pub fn arrange() {
 pub async fn trim() {
     loop {
         tokio::time::sleep(TRIM_EVERY).await;
-        #[cfg(target_env = "gnu")]
-        // SAFETY: it touches only memory that is free, under the allocator's own locks.
-        unsafe {
-            libc::malloc_trim(0);
-        }
+        crate::memory::give_back();
     }
 }

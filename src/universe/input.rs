@@ -83,10 +83,13 @@ impl ProtocolInput {
             .map(|spans| SegmentFeed { spans, ..SegmentFeed::default() })
             .collect();
         let owners = segments.iter().enumerate().flat_map(|(segment, feed)| feed.spans.clone().map(move |_| segment));
-        let frames = if spans.is_empty() { 0 } else { frame_count(protocol, segments.len()) };
+        let frames = match spans.len() {
+            0 => Vec::new(),
+            spans => SourceFrame::several(frame_count(protocol, segments.len()), protocol, patch.channels, spans),
+        };
         Self {
             protocol,
-            frames: (0..frames).map(|_| SourceFrame::new(protocol, patch.channels, spans.len())).collect(),
+            frames,
             had_source: vec![false; spans.len()],
             changed: false,
             segment_of: owners.collect(),

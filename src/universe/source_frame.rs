@@ -7,6 +7,7 @@ use super::pace::{Arrival, Pace};
 use super::patch::{Settings, Span};
 use super::sources::{Sender, SourceId};
 use super::sync::{Hold, SyncState};
+use crate::memory::{Reserve, Reserved};
 use crate::protocol::{Protocol, sacn};
 use crate::time::Nanos;
 
@@ -104,31 +105,34 @@ pub struct SourceFrame {
     pub expected: usize,
     /// It has gained a span since it last closed, so it may yet gain more.
     pub growing: bool,
-    pub closed: Vec<u8>,
-    pub priorities: Vec<u8>,
+    pub closed: Reserved,
+    pub priorities: Reserved,
     pub sync: SyncState,
     pub heard: Nanos,
-    open: Vec<u8>,
+    open: Reserved,
     arrived: Coverage,
     pace: Pace,
 }
 
 impl SourceFrame {
     /// The buffers are reserved but not filled, so a frame that nobody takes costs next to no memory.
-    pub fn new(protocol: Protocol, channels: usize, spans: usize) -> Self {
-        Self {
+    pub fn several(count: usize, protocol: Protocol, channels: usize, spans: usize) -> Vec<Self> {
+        let priorities = if protocol == Protocol::Sacn { channels } else { 0 };
+        let mut reserve = Reserve::new(count * (2 * channels + priorities));
+        let frame = |_| Self {
             sender: None,
             sent: Vec::with_capacity(spans),
             expected: 0,
             growing: false,
-            closed: Vec::with_capacity(channels),
-            priorities: Vec::with_capacity(if protocol == Protocol::Sacn { channels } else { 0 }),
+            closed: reserve.take(channels),
+            open: reserve.take(channels),
+            priorities: reserve.take(priorities),
             sync: SyncState::new(protocol),
-            open: Vec::with_capacity(channels),
             arrived: Coverage::new(channels),
             pace: Pace::new(channels),
             heard: Nanos::ZERO,
-        }
+        };
+        (0..count).map(frame).collect()
     }
 
     pub fn begin(&mut self, sender: Sender, channels: usize, spans: usize) {
