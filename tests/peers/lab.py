@@ -85,10 +85,13 @@ class Host:
     def make_token(self):
         self.token = subprocess.check_output([PIXELD, "password", "--token", "lab"], cwd=self.folder, text=True).strip()
 
-    def put(self, route, body):
+    def put(self, route, body, method="PUT"):
         headers = {"Authorization": f"Bearer {self.token}", "If-Match": "*", "Content-Type": "application/json"}
         data = body if isinstance(body, bytes) else json.dumps(body).encode()
-        return WEB.open(urllib.request.Request(f"http://{self.address}:8080/api/v1/{route}", data, headers, method="PUT"), timeout=10).read()
+        return WEB.open(urllib.request.Request(f"http://{self.address}:8080/api/v1/{route}", data, headers, method=method), timeout=10).read()
+
+    def delete(self, route):
+        return self.put(route, b"", "DELETE")
 
     def status(self):
         return json.loads(self.get("/api/v1/status"))

@@ -1,4 +1,4 @@
-"""Soak, kills, floods and hangs. SOAK_SECONDS=1200 and KILLS=500 make the long runs."""
+"""Kills, floods and hangs. KILLS=500 makes the long run."""
 
 import base64
 import contextlib
@@ -9,104 +9,20 @@ import os
 import random
 import socket
 import subprocess
-import threading
 import time
 import tomllib
 import urllib.error
 from pathlib import Path
 
-from lab import PIXELD, Host, Lab, chain, sacn_packet
+from lab import PIXELD, Host, chain, sacn_packet
+from strain import WEBSOCKET, Strain, megabytes, strip
 
 PTRACE_SEIZE, PTRACE_INTERRUPT, PTRACE_DETACH, WAIT_ALL = 0x4206, 0x4207, 17, 0x40000000
-WEBSOCKET = (b"GET /api/v1/live HTTP/1.1\r\nHost: 10.88.0.2\r\nConnection: Upgrade\r\nUpgrade: websocket\r\n"
-             b"Sec-WebSocket-Version: 13\r\nSec-WebSocket-Key: AAAAAAAAAAAAAAAAAAAAAA==\r\n\r\n")
 MOUNT_PATCH = "mount --bind pixeld.toml pixeld.toml"
 LOCK_FOLDER = 'mount --rbind "$PWD" "$PWD" && mount -o remount,bind,ro "$PWD"'
 
 
-def strip(index):
-    return chain(f"c{index}", 1360, f"clock_hz = 12500000\nsacn.universe = {1 + 8 * index}", "apa102")
-
-
-def megabytes(host, field="VmRSS"):
-    lines = Path(f"/proc/{host.process.pid}/status").read_text().splitlines()
-    return next(int(line.split()[1]) for line in lines if line.startswith(field)) / 1024
-
-
-class Endurance(Lab):
-    def keyed_node(self, patch, wrapper=()):
-        host = Host(self, 2).plug()
-        host.make_token()
-        return host.serve(patch, wrapper)
-
-    @contextlib.contextmanager
-    def meanwhile(self, *steps):
-        """Repeats each step on a thread of its own, with a count. A step that raises fails the test."""
-        done, errors = threading.Event(), []
-
-        def repeat(step):
-            try:
-                for count in range(10**9):
-                    if done.is_set():
-                        return
-                    step(count)
-            except Exception as error:
-                errors.append(error)
-
-        threads = [threading.Thread(target=repeat, args=(step,)) for step in steps]
-        for thread in threads:
-            thread.start()
-        try:
-            yield
-        finally:
-            done.set()
-            for thread in threads:
-                thread.join()
-        self.assertEqual(errors, [])
-
-    def send_frames(self, host, frames, universes, start=0, **options):
-        """Never catches up in a burst, so each frame has its own time on the wire."""
-        for frame in range(start, start + frames):
-            began = time.monotonic()
-            for universe in range(1, universes + 1):
-                self.socket.sendto(sacn_packet(universe, bytes([frame % 251]) * 510, frame, **options), (host.address, 5568))
-            time.sleep(max(0.015, began + 0.025 - time.monotonic()))
-
-    def test_soak(self):
-        seconds, host = int(os.environ.get("SOAK_SECONDS", 15)), self.keyed_node("".join(map(strip, range(4))))
-        patch = json.loads(host.get("/api/v1/config"))
-
-        def change(count):
-            patch["chain"][3] |= {"pixels": 1000 + count % 360, "brightness": 1 + count % 99}
-            patch["chain"][4:] = [{"name": f"x{count}", "chip": "ws2812b", "output": "virtual", "pixels": 50, "sacn": {"universe": 100 + count}}][: count % 2]
-            host.put("config", patch)
-            time.sleep(1)
-
-        def browse(count):
-            for path in ("/", "/metrics", "/api/v1/status"):
-                host.get(path)
-            with socket.create_connection((host.address, 8080), 10) as browser:
-                browser.sendall(WEBSOCKET)
-                self.assertIn(b" 101 ", browser.recv(100))
-                for _ in range(count * 7 % 30):
-                    browser.recv(1 << 20)
-                    time.sleep(0.03)
-
-        descriptors = lambda: len(os.listdir(f"/proc/{host.process.pid}/fd"))
-        before, sizes = descriptors(), []
-        with self.meanwhile(change, browse, browse, browse):
-            for fifth in range(5):
-                self.send_frames(host, 8 * seconds, 32, 8 * seconds * fifth)
-                sizes.append(megabytes(host))
-        time.sleep(0.2)
-        counts = [(each["frames_shown"], each["frames_skipped"]) for each in host.status()["chains"][:3]]
-        print(f"sent {40 * seconds}; shown and skipped {counts}; MB {[round(size, 1) for size in sizes]}; descriptors {before}, {descriptors()}")
-        # A machine that stalls for a frame's time makes a virtual chain skip one, which is counted and is no loss.
-        for shown, skipped in counts:
-            self.assertGreaterEqual(shown + skipped, 40 * seconds - seconds // 10 - 2)
-        self.assertLess(sizes[-1], sizes[1] + 3)
-        self.eventually(lambda: descriptors() <= before + 2, True)
-
+class Endurance(Strain):
     def test_the_patch_opens_after_a_kill_during_a_save(self):
         host, dice = self.keyed_node('name = "0"\nweb.mdns = false\n' + strip(0)), random.Random(1)
         patch, saved = json.loads(host.get("/api/v1/config")), [0]
