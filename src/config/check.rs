@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use super::problem::Findings;
 use super::resolve::{ChainSpec, budget, resolve};
 use super::segments::MAX_SPANS;
-use super::{Config, MAX_LEDS, Problem, buttons, chips, desk, scenes, show, wled};
+use super::{Config, MAX_LEDS, Problem, StripPlace, buttons, chips, desk, scenes, show, wled};
 use crate::chip::SignalKind;
 use crate::keyword::suggest;
 use crate::look::House;
@@ -28,6 +28,10 @@ pub struct Checked {
     pub chains: Vec<ChainSpec>,
     pub supplies: Vec<SupplySpec>,
     pub programme: Programme,
+    /// For each chain, the place of its first control among the engine's chains.
+    pub first_controls: Vec<usize>,
+    /// Each segment's place on the strip that WLED's clients see, in the order of the patch.
+    pub strip: Vec<StripPlace>,
     pub warnings: Vec<Problem>,
     /// Whether the file has the key at all, which `config` does not tell from its default.
     pub sets_frame_timeout: bool,
@@ -41,15 +45,6 @@ impl Checked {
         let chains = self.chains.iter().map(|chain| chain.input.clone()).chain(dimmers).chain(controls).collect();
         let settings = Settings { follow_pace: !self.sets_frame_timeout, ..self.config.engine_settings() };
         Engine::with_strip(Patch { settings, chains }, self.config.wled.enabled.then(|| wled::strip(&self.chains)))
-    }
-
-    /// For each chain, the place of its first control among the engine's chains.
-    pub fn first_controls(&self) -> impl Iterator<Item = usize> {
-        let mut next = self.chains.len() + self.chains.iter().filter(|chain| chain.dimmer.is_some()).count();
-        self.chains.iter().map(move |chain| {
-            next += chain.controls.len();
-            next - chain.controls.len()
-        })
     }
 
     /// Finds each segment on the house, by its channels in the show.
@@ -99,7 +94,25 @@ pub fn check(mut config: Config) -> Result<Checked, Vec<Problem>> {
     if config.wled.enabled {
         wled::warn_of_ddp(&chains, &mut found);
     }
-    Ok(Checked { config, chains, supplies, programme, warnings: found.warnings, sets_frame_timeout: false })
+    Ok(Checked {
+        first_controls: first_controls(&chains),
+        strip: wled::strip_places(&chains).collect(),
+        config,
+        chains,
+        supplies,
+        programme,
+        warnings: found.warnings,
+        sets_frame_timeout: false,
+    })
+}
+
+fn first_controls(chains: &[ChainSpec]) -> Vec<usize> {
+    let mut next = chains.len() + chains.iter().filter(|chain| chain.dimmer.is_some()).count();
+    let each = chains.iter().map(|chain| {
+        next += chain.controls.len();
+        next - chain.controls.len()
+    });
+    each.collect()
 }
 
 /// A supply, a scene or a playlist may be referred to in another letter case, unless two have that name.
@@ -186,9 +199,12 @@ fn check_chains(config: &Config, found: &mut Findings) -> Vec<ChainSpec> {
     let mut chains: Vec<ChainSpec> = Vec::new();
     let (chips, mut leds, mut segments, mut spans, mut universes) =
         (chips::catalogue(&config.chip, found), 0, 0, 0, HashSet::new());
+    let mut names = HashSet::new();
     for (index, chain) in config.chain.iter().enumerate() {
-        let (path, earlier) = (format!("chain[{index}]"), &config.chain[..index]);
-        if earlier.iter().any(|other| other.name == chain.name) {
+        let path = format!("chain[{index}]");
+        // Only virtual chains can be many, and they clash with nothing.
+        let earlier = if chain.output == OutputName::Virtual { &[] } else { &config.chain[..index] };
+        if !names.insert(&chain.name) {
             found.error(
                 format!("{path}.name"),
                 format!("two chains are named {:?}", chain.name),

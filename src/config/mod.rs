@@ -32,7 +32,7 @@ pub use problem::{Diagnosis, Problem};
 pub use read::{Document, MAX_FILE_BYTES, from_json};
 pub use resolve::ChainSpec;
 pub use settings::{Config, FORMAT_VERSION, Network};
-pub use wled::{StripPlace, strip_places};
+pub use wled::StripPlace;
 
 /// Where the patch is kept unless `--config` says otherwise.
 pub const DEFAULT_PATH: &str = "pixeld.toml";

@@ -37,6 +37,7 @@ impl Wled {
 }
 
 /// A segment's place on the strip.
+#[derive(Clone, Debug)]
 pub struct StripPlace {
     pub chain: usize,
     pub segment: usize,

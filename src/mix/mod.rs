@@ -83,7 +83,7 @@ pub struct ChainShowing {
 #[derive(Default)]
 pub struct Mixer {
     chains: Vec<ChainMix>,
-    /// For each of the engine's chains that is a dimmer, the chain that it dims.
+    /// For each of the engine's chains that is a dimmer, the chain that it dims. They ascend.
     dimmed: Vec<usize>,
     master: Master,
     /// The chains that have a change pending.
@@ -113,7 +113,7 @@ impl Mixer {
             self.changed.extend(self.chains[index].change.map(|_| index));
         }
         for index in 0..self.chains.len() {
-            let dimmer = self.dimmed.iter().position(|&dimmed| dimmed == index);
+            let dimmer = self.dimmed.binary_search(&index).ok();
             let value = dimmer.map_or(u8::MAX, |dimmer| engine.chain(self.chains.len() + dimmer).levels[0]);
             if std::mem::replace(&mut self.chains[index].dimmer, value) != value {
                 self.redraw(index);

@@ -1,6 +1,6 @@
 //! Starts, reassigns and stops the output threads as the patch changes.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::io;
 use std::sync::mpsc::{Sender, channel};
 use std::sync::{Arc, Mutex, PoisonError, Weak};
@@ -137,8 +137,11 @@ impl Drivers {
         let mut chains = Vec::new();
         let mut feeds = Vec::new();
         let mut driven = Vec::new();
-        for index in 0..plan.chains.len() {
-            let connection = self.connect(plan, index);
+        let old = self.chains.iter().map(|chain| chain.plan.spec.name());
+        let old_places: HashMap<&str, usize> = old.zip(0..).collect();
+        let befores: Vec<_> = plan.chains.iter().map(|chain| old_places.get(chain.spec.name()).copied()).collect();
+        for ((chain, device), before) in plan.chains.iter().zip(plan.device_of_each()).zip(befores) {
+            let connection = self.connect(chain, device, before);
             chains.push(Arc::new(connection.observed));
             feeds.push(connection.feed);
             driven.push(connection.driven);
@@ -164,11 +167,10 @@ impl Drivers {
         Ok(())
     }
 
-    /// A chain keeps its counters for as long as it keeps its name.
-    fn connect(&mut self, plan: &Plan, index: usize) -> Connection {
-        let chain = &plan.chains[index];
+    /// A chain keeps its counters for as long as it keeps its name. `before` is the place that the name had.
+    fn connect(&mut self, chain: &ChainPlan, device: Option<&DevicePlan>, before: Option<usize>) -> Connection {
         let name = chain.spec.name();
-        let before = self.chains.iter().enumerate().find(|(_, before)| before.plan.spec.name() == name);
+        let before = before.map(|place| (place, &self.chains[place]));
         let stats = before.map_or_else(Arc::default, |(_, before)| before.stats.clone());
         if let Some((place, before)) = before
             && before.plan.runs_as(chain)
@@ -184,7 +186,6 @@ impl Drivers {
                 driven: AssignedChain::Keep(name.into()),
             };
         }
-        let device = plan.devices.iter().find(|device| device.chains.contains(&index));
         let thread = device.and_then(|device| self.threads.get(&device.key));
         let (Ok(wire), Some(thread)) = (&chain.wire, thread) else {
             return Connection {
@@ -220,7 +221,8 @@ impl Drivers {
     }
 
     fn stop_unused_threads(&mut self, plan: &Plan) {
-        let unused = self.threads.extract_if(|key, _| plan.devices.iter().all(|device| device.key != *key));
+        let used: HashSet<&String> = plan.devices.iter().map(|device| &device.key).collect();
+        let unused = self.threads.extract_if(|key, _| !used.contains(key));
         stop(unused.map(|(_, thread)| thread));
     }
 

@@ -75,6 +75,7 @@ impl IngestState {
         let forebears = self.engine.succeed(&mut old_engine, Nanos::now());
         self.mixer.succeed(&mut old_mixer, &self.engine, &forebears, Nanos::now());
         self.fader.succeed(&old_fader, &self.engine, Nanos::now());
+        self.chains.reserve_exact(chains.len());
         for (index, (handle, change)) in chains.into_iter().enumerate() {
             let feed = match change {
                 FeedChange::Keep(place) => old_chains[place].feed.take(),
@@ -116,12 +117,13 @@ impl IngestState {
     /// The player learns of a new patch a moment later, so its tracks are matched by name and size.
     fn take_tracks(&mut self) {
         let tracks = self.tracks.as_ref().map_or(&[][..], |tracks| tracks.output_buffer());
-        for (index, chain) in self.chains.iter_mut().enumerate() {
-            let input = &chain.handle.plan.spec.input;
-            let Some(track) = tracks.get(index).into_iter().chain(tracks).find(|track| track.chain == input.name)
-            else {
+        for (place, track) in tracks.iter().enumerate() {
+            let has_stayed = self.chains.get(place).is_some_and(|chain| chain.handle.plan.spec.name() == track.chain);
+            let Some(index) = has_stayed.then_some(place).or_else(|| self.engine.chain_named(&track.chain)) else {
                 continue;
             };
+            let Some(chain) = self.chains.get_mut(index) else { continue };
+            let input = &chain.handle.plan.spec.input;
             if chain.track_serial.replace(track.serial) == Some(track.serial) {
                 continue;
             }

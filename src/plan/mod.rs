@@ -122,6 +122,15 @@ impl Plan {
         plan
     }
 
+    /// For each chain, its device if it has one.
+    pub fn device_of_each(&self) -> Vec<Option<&DevicePlan>> {
+        let mut devices = vec![None; self.chains.len()];
+        for device in &self.devices {
+            device.chains.iter().for_each(|&chain| devices[chain] = Some(device));
+        }
+        devices
+    }
+
     pub fn refused_buttons(&self) -> impl Iterator<Item = Fault> {
         self.buttons.iter().filter_map(|each| Some(each.refusal.clone()?.of_button(each.button.pin.0)))
     }

@@ -1,6 +1,6 @@
 //! Which wires are on which supply, and what each holds of it. Output threads read it without a lock.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 use std::sync::atomic::Ordering::SeqCst;
 use std::sync::atomic::{AtomicBool, AtomicU64};
 use std::sync::{Arc, Weak};
@@ -84,6 +84,7 @@ impl Ledger {
 
     /// `wires` are all that the new patch drives. Call this before any new one reserves.
     pub fn repatch(&mut self, wires: &[String], supplies: &[SupplyPlan]) {
+        let wires: HashSet<&String> = wires.iter().collect();
         let gone = self.meters.extract_if(.., |wire, _| !wires.contains(wire));
         self.leaving.extend(gone.map(|(_, meter)| Arc::downgrade(&meter)));
         self.leaving.retain(|meter| meter.strong_count() > 0);
@@ -94,15 +95,15 @@ impl Ledger {
             let supply = Arc::new(Supply { name, budget, members: members.iter().map(Arc::downgrade).collect() });
             members.iter().for_each(|member| member.supply.store(Some(supply.clone())));
         }
-        let is_unsupplied = |wire: &String| supplies.iter().all(|plan| !plan.wires.contains(wire));
-        self.meters.iter().filter(|(wire, _)| is_unsupplied(wire)).for_each(|(_, meter)| meter.supply.store(None));
+        let supplied: HashSet<&String> = supplies.iter().flat_map(|plan| &plan.wires).collect();
+        self.meters.iter().filter(|(wire, _)| !supplied.contains(wire)).for_each(|(_, meter)| meter.supply.store(None));
     }
 
     /// A leaving wire stays on the supply of its old name, or if that has been renamed, with its old neighbours.
     fn members(&mut self, plan: &SupplyPlan, leaving: &[Arc<Meter>]) -> Vec<Arc<Meter>> {
         let staying: Vec<Arc<Meter>> = plan.wires.iter().map(|wire| self.meter(wire)).collect();
         let supply_name = |meter: &Meter| meter.supply.load().as_ref().map(|supply| supply.name.clone());
-        let names: Vec<String> =
+        let names: HashSet<String> =
             staying.iter().filter_map(|meter| supply_name(meter)).chain([plan.name.clone()]).collect();
         let was_on_it = |meter: &&Arc<Meter>| supply_name(meter).is_some_and(|name| names.contains(&name));
         leaving.iter().filter(was_on_it).cloned().chain(staying).collect()

@@ -58,6 +58,8 @@ impl Chains {
 pub struct Engine {
     pub(super) settings: Settings,
     pub(super) chains: Chains,
+    /// Each chain's place, by its name.
+    named: HashMap<String, usize>,
     /// In order of protocol and number.
     pub(super) universes: Vec<Universe>,
     /// By protocol and number: the place in `universes`, plus one.
@@ -95,6 +97,7 @@ impl Engine {
         }
         Self {
             settings: patch.settings,
+            named: all.iter().map(|chain| chain.patch.name.clone()).zip(0..).collect(),
             chains: Chains { busy: Vec::with_capacity(all.len()), is_busy: vec![false; all.len()], all },
             universes,
             places,
@@ -118,10 +121,8 @@ impl Engine {
                 std::mem::swap(&mut universe.sources, &mut old.universes[place].sources);
             }
         }
-        let old_places: HashMap<&str, usize> =
-            old.chains.all.iter().enumerate().map(|(place, chain)| (chain.patch.name.as_str(), place)).collect();
         let forebear = |chain: &LiveChain| {
-            let place = *old_places.get(chain.patch.name.as_str())?;
+            let place = old.chain_named(&chain.patch.name)?;
             let before = &old.chains.all[place].patch;
             (before.segments == chain.patch.segments && before.spans == chain.patch.spans).then_some(place)
         };
@@ -240,6 +241,10 @@ impl Engine {
         });
         let beats = self.sync_beats.iter().zip(self.counters.received);
         to_complete.chain(beats.filter_map(|(beat, received)| beat.packets_to_go(received))).min().unwrap_or(0)
+    }
+
+    pub fn chain_named(&self, name: &str) -> Option<usize> {
+        self.named.get(name).copied()
     }
 
     pub fn chain(&self, index: usize) -> &LiveChain {

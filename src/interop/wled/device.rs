@@ -4,7 +4,7 @@ use serde_json::{Map, Value, json};
 
 use super::dials::{Dials, Named};
 use crate::colour::Colour;
-use crate::config::{Checked, StripPlace, strip_places};
+use crate::config::{Checked, StripPlace};
 use crate::look::{Effect, Look};
 
 /// WLED's `cct` counts in steps from this temperature.
@@ -14,7 +14,7 @@ pub(super) const CCT_STEP: u16 = 32;
 pub struct Device<'a> {
     pub(super) checked: &'a Checked,
     /// A segment's id is its place in these two, and in the dials.
-    pub(super) places: Vec<StripPlace>,
+    pub(super) places: &'a [StripPlace],
     pub(super) looks: Vec<Look>,
     pub(super) dials: Dials,
     /// The scene that the looks equal, by its place in the patch.
@@ -38,7 +38,7 @@ pub(super) fn cct(look: &Look) -> u16 {
 impl<'a> Device<'a> {
     /// `looks` are in patch order. `None` if they are not those of this patch, as for a moment while it changes.
     pub fn new(checked: &'a Checked, looks: Vec<Look>, scene: Option<&str>, kept: &Dials) -> Option<Self> {
-        let places: Vec<StripPlace> = strip_places(&checked.chains).collect();
+        let places = &checked.strip;
         let named = places.iter().zip(&looks).map(|(place, look)| {
             let chain = &checked.chains[place.chain];
             Named { chain: chain.name(), segment: &chain.segment_names[place.segment], look }

@@ -1,6 +1,8 @@
 //! WLED has a switch and a brightness for the whole, and another pair for each segment. A look has only their product,
 //! so the two are kept here as they were set, for as long as the looks bear them out.
 
+use std::collections::HashMap;
+
 use serde::{Deserialize, Serialize};
 
 use crate::look::Look;
@@ -52,14 +54,20 @@ pub(super) fn product(whole: u8, own: u8) -> f64 {
 }
 
 impl Dials {
-    fn find(&self, index: usize, look: &Named<'_>) -> Option<&SegmentDials> {
-        let mut candidates = self.segments.get(index).into_iter().chain(&self.segments);
-        candidates.find(|own| own.chain == look.chain && own.segment == look.segment)
+    /// Of several with a look's names, the one in its place, or else the first.
+    fn of_each(&self, looks: &[Named<'_>]) -> Vec<Option<&SegmentDials>> {
+        let named: HashMap<_, _> = self.segments.iter().rev().map(|own| ((&*own.chain, &*own.segment), own)).collect();
+        let each = looks.iter().enumerate().map(|(index, look)| {
+            let stayed = self.segments.get(index).filter(|own| own.chain == look.chain && own.segment == look.segment);
+            stayed.or_else(|| named.get(&(look.chain, look.segment)).copied())
+        });
+        each.collect()
     }
 
     /// The dials for these looks, which something else may have changed, moved as little as they can be.
     pub(super) fn following(&self, looks: &[Named<'_>]) -> Self {
-        let each = || looks.iter().enumerate().map(|(index, look)| (look, self.find(index, look)));
+        let own = self.of_each(looks);
+        let each = || looks.iter().zip(own.iter().copied());
         let is_true = |look: &Named<'_>, own: &SegmentDials| (own.brightness - look.look.brightness).abs() < SAME;
         let is_lit = looks.iter().any(|each| each.look.on);
         let all_switched_off = each().all(|(_, own)| own.is_some_and(|own| !own.on));

@@ -12,7 +12,7 @@ use std::ops::Range;
 
 pub use problem::InputProblem;
 
-use crate::config::{ChainSpec, Checked, strip_places};
+use crate::config::{ChainSpec, Checked};
 use crate::keyword::keywords;
 use crate::mix::{ChainShowing, Master, Showing};
 use crate::net::BindError;
@@ -252,7 +252,7 @@ impl<'a> Prop<'a> {
     /// The console that is setting its look.
     fn console(self) -> Option<String> {
         let own = self.spec().control_of(self.index)?;
-        let place = self.node.checked.first_controls().nth(self.chain.index)? + own;
+        let place = self.node.checked.first_controls[self.chain.index] + own;
         let sources = &self.node.report.chains.get(place)?.segments.first()?.sources;
         sources.iter().find(|source| source.standing >= Standing::Showing).map(title)
     }
@@ -262,10 +262,8 @@ impl<'a> Prop<'a> {
     }
 
     fn strip_pixels(self) -> Range<usize> {
-        let mut places = strip_places(&self.node.checked.chains);
-        places
-            .find(|place| (place.chain, place.segment) == (self.chain.index, self.index))
-            .map_or(0..1, |own| own.pixels)
+        let strip = &self.node.checked.strip;
+        strip[strip.partition_point(|place| place.chain < self.chain.index) + self.index].pixels.clone()
     }
 
     /// The sources that show, or would if their frames were let through.

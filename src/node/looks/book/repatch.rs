@@ -57,13 +57,12 @@ impl LookBook {
         let has_controls = checked.chains.iter().any(|chain| !chain.controls.is_empty());
         let offered = if has_controls { MOST_CHOICES - 1 } else { 0 };
         let scenes: Vec<_> = self.scenes.iter().take(offered).map(Scene::finder).collect();
-        let first_controls: Vec<usize> = checked.first_controls().collect();
         let mut chains: Vec<Vec<FadedSegment>> = checked.chains.iter().map(|_| Vec::new()).collect();
         for (place, (entry, &forebear)) in self.entries.iter().zip(forebears).enumerate() {
             let (chain, segment) = entry.place;
             let in_scenes = scenes.iter().map(|find| find(&entry.set.chain, &entry.set.segment));
             let control = checked.chains[chain].control_of(segment).map(|control| SegmentControl {
-                input: first_controls[chain] + control,
+                input: checked.first_controls[chain] + control,
                 scenes: in_scenes.map(|look| Some(Target::of(&look?, Palettes(&self.palettes)))).collect(),
             });
             chains[chain].push(FadedSegment { target: self.target(place), forebear, control });
