@@ -11,7 +11,7 @@ use crate::config::{Diagnosis, Document, MAX_FILE_BYTES};
 use crate::pipeline::Drivers;
 use crate::plan::Plan;
 use crate::store::{Saved, beside};
-use crate::text;
+use crate::{memory, text};
 
 const FILE_MODE: u32 = 0o644;
 /// A damaged file that is larger cannot be kept, so no save replaces it.
@@ -131,6 +131,8 @@ impl Node {
     fn put_in_force(&self, drivers: &mut Drivers, mut document: Document) -> Result<Arc<Running>, ChangeError> {
         document.checked.place_on(&self.house.load());
         let (checked, plan) = (&document.checked, Plan::new(&document.checked, &self.board));
+        // For a moment there are two patches, which must not lie on top of what the last change left behind.
+        memory::give_back();
         let applied = self.looks.repatch(checked, |fader| drivers.apply(checked, &plan, fader, &self.ingest));
         let chains = applied.map_err(ChangeError::Apply)?;
         self.listeners.switch_wled(checked.config.wled.open_port());

@@ -12,6 +12,7 @@ import subprocess
 import time
 import tomllib
 import urllib.error
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from lab import PIXELD, Host, chain, sacn_packet
@@ -128,6 +129,19 @@ class Endurance(Strain):
             for patch in [large, small] * 5:
                 host.put("config", patch)
         self.eventually(lambda: max(megabytes(host) - before, 20), 20)
+
+    def test_a_burst_of_large_changes_needs_room_for_two_patches_and_no_more(self):
+        host = self.keyed_node("web.mdns = false\nsacn.ipv6 = false\n" + strip(0))
+        small, before = json.loads(host.get("/api/v1/config")), megabytes(host)
+
+        def change(count):
+            each = lambda index: {"name": f"c{index}", "pixels": 1360 - count, "sacn": {"universe": 1 + 8 * index}}
+            host.put("config", small | {"chain": [small["chain"][0] | each(index) for index in range(100)]})
+
+        with ThreadPoolExecutor(6) as pool:
+            list(pool.map(change, range(12)))
+        # One such patch takes under 20 MB.
+        self.assertLess(megabytes(host, "VmHWM") - before, 55)
 
     def freeze(self, host, name):
         """Stops one thread, as a debugger would, and returns a function that lets it go on."""

@@ -1,5 +1,7 @@
 //! Reading, trying, saving and exporting the patch.
 
+mod turn;
+
 use std::sync::Arc;
 
 use axum::body::Bytes;
@@ -8,9 +10,9 @@ use axum::http::{HeaderMap, HeaderName, StatusCode, header};
 use axum::response::IntoResponse;
 use axum::{Extension, Json};
 use serde::Serialize;
-use serde_json::Value;
 use utoipa::ToSchema;
 
+use self::turn::{JsonInTurn, Turn};
 use super::connections::Ends;
 use super::error::{Answer, ApiError, blocking};
 use super::{Api, Shared, site};
@@ -29,6 +31,7 @@ fn tagged(running: &Running) -> Tagged {
 async fn change(
     api: Arc<Api>,
     headers: &HeaderMap,
+    turn: Turn,
     edit: impl FnOnce(&Document) -> Result<Document, Diagnosis> + Send + 'static,
 ) -> Answer<Tagged> {
     let missing = "send the patch's ETag as If-Match, so that nobody's edit is overwritten; `If-Match: *` overwrites";
@@ -36,7 +39,11 @@ async fn change(
         .ok_or_else(|| ApiError::new(StatusCode::PRECONDITION_REQUIRED, missing))?;
     // A proxy that compresses weakens the tag, and a shell may have taken its quotes.
     let tag = (tag != "*").then(|| format!("\"{}\"", tag.trim_start_matches("W/").trim_matches('"')));
-    blocking(move || api.node.change(tag.as_deref(), edit).map(|running| tagged(&running))).await
+    blocking(move || {
+        let _turn = turn;
+        api.node.change(tag.as_deref(), edit).map(|running| tagged(&running))
+    })
+    .await
 }
 
 /// The running patch, with its ETag.
@@ -47,9 +54,10 @@ pub async fn read(State(api): Shared) -> Tagged {
 
 /// Saves a patch and applies it at once. The file keeps its comments.
 #[utoipa::path(put, path = "/api/v1/config", request_body = Config, params(("If-Match" = String, Header)), responses((status = 200, body = Config, headers(("ETag" = String)))))]
-pub async fn write(State(api): Shared, headers: HeaderMap, Json(patch): Json<Value>) -> Answer<Tagged> {
-    let checked = blocking(move || config::from_json(patch).map_err(ApiError::refused)).await?;
-    change(api, &headers, move |document| document.changed_to(&checked.config)).await
+pub async fn write(State(api): Shared, headers: HeaderMap, JsonInTurn(patch, turn): JsonInTurn) -> Answer<Tagged> {
+    let read = move || config::from_json(patch).map(|checked| (checked.config, turn)).map_err(ApiError::refused);
+    let (config, turn) = blocking(read).await?;
+    change(api, &headers, turn, move |document| document.changed_to(&config)).await
 }
 
 /// Goes back to the patch before the last save. Undoing again returns.
@@ -59,7 +67,7 @@ pub async fn undo(State(api): Shared, headers: HeaderMap) -> Answer<Tagged> {
     if !previous.exists() {
         return Err(ApiError::not_found("nothing has been saved yet, so there is nothing to undo"));
     }
-    change(api, &headers, move |_| Document::load(&previous)).await
+    change(api, &headers, turn::take().await, move |_| Document::load(&previous)).await
 }
 
 /// Applies the file as it is on disk, as SIGHUP does.
@@ -87,7 +95,7 @@ pub async fn backup(State(api): Shared) -> impl IntoResponse {
 /// Replaces the patch with a backup.
 #[utoipa::path(put, path = "/api/v1/backup", request_body(content = String, content_type = "application/toml"), params(("If-Match" = String, Header)), responses((status = 200, body = Config, headers(("ETag" = String)))))]
 pub async fn restore(State(api): Shared, headers: HeaderMap, file: Bytes) -> Answer<Tagged> {
-    change(api, &headers, move |_| Document::parse("the backup", &file)).await
+    change(api, &headers, turn::take().await, move |_| Document::parse("the backup", &file)).await
 }
 
 /// What a patch would do on this board.
@@ -129,18 +137,14 @@ struct SegmentPreview {
 
 impl SegmentPreview {
     fn all(spec: &ChainSpec) -> Vec<Self> {
-        let each = spec.mapping.segments.iter().zip(&spec.segment_names).map(|(segment, name)| {
-            let channels = segment.channels();
-            let spans: Vec<_> =
-                spec.input.spans.iter().filter(|span| channels.contains(&span.offset)).copied().collect();
-            Self {
+        let each =
+            spec.mapping.segments.iter().zip(&spec.segment_names).enumerate().map(|(index, (segment, name))| Self {
                 name: name.clone(),
                 pixels: segment.pixels,
-                channels: channels.len(),
-                addresses: Extent::all(&spans),
+                channels: segment.channels().len(),
+                addresses: Extent::all(spec.input.spans_of(index)),
                 full_amps: spec.mapping.full_milliamps(segment.leds.len()) / 1e3,
-            }
-        });
+            });
         each.collect()
     }
 }
@@ -152,19 +156,16 @@ impl Preview {
             Err(problems) => return Self { problems, warnings: Vec::new(), chains: Vec::new() },
         };
         let plan = Plan::new(&checked, board);
-        let chains = plan.chains.iter().enumerate().map(|(index, chain)| {
-            let device = plan.devices.iter().find(|device| device.chains.contains(&index));
-            ChainPreview {
-                name: chain.spec.name().into(),
-                driver: chain.spec.output,
-                channels: chain.spec.input.channels,
-                addresses: chain.extents(),
-                runs: chain.spec.input.spans.chunks(1).map(Extent::of).collect(),
-                top_frame_rate: chain.wire.as_ref().ok().map(|wire| wire.top_frame_rate()),
-                fault: chain.wire.clone().err().or_else(|| device?.device.obstacles(&plan.board).into_iter().next()),
-                full_amps: chain.spec.mapping.full_milliamps(chain.spec.mapping.leds) / 1e3,
-                segments: SegmentPreview::all(&chain.spec),
-            }
+        let chains = plan.chains.iter().zip(plan.device_of_each()).map(|(chain, device)| ChainPreview {
+            name: chain.spec.name().into(),
+            driver: chain.spec.output,
+            channels: chain.spec.input.channels,
+            addresses: chain.extents(),
+            runs: chain.spec.input.spans.chunks(1).map(Extent::of).collect(),
+            top_frame_rate: chain.wire.as_ref().ok().map(|wire| wire.top_frame_rate()),
+            fault: chain.wire.clone().err().or_else(|| device?.device.obstacles(&plan.board).into_iter().next()),
+            full_amps: chain.spec.mapping.full_milliamps(chain.spec.mapping.leds) / 1e3,
+            segments: SegmentPreview::all(&chain.spec),
         });
         Self { problems: Vec::new(), chains: chains.collect(), warnings: checked.warnings }
     }
@@ -172,8 +173,12 @@ impl Preview {
 
 /// Checks a patch without applying it.
 #[utoipa::path(post, path = "/api/v1/config/check", request_body = Config, responses((status = 200, body = Preview)))]
-pub async fn check(State(api): Shared, Json(patch): Json<Value>) -> Answer<Json<Preview>> {
-    blocking(move || Answer::Ok(Json(Preview::of(config::from_json(patch), &api.node.board)))).await
+pub async fn check(State(api): Shared, JsonInTurn(patch, turn): JsonInTurn) -> Answer<Json<Preview>> {
+    blocking(move || {
+        let _turn = turn;
+        Answer::Ok(Json(Preview::of(config::from_json(patch), &api.node.board)))
+    })
+    .await
 }
 
 /// A QLC+ workspace with the patch's universes and fixtures, addressed to this node.
