@@ -17,6 +17,7 @@ mod schedule;
 mod sequence_player;
 mod showings;
 mod skips;
+mod spread;
 #[cfg(test)]
 mod tests;
 mod tracks;

@@ -3,6 +3,7 @@
 use super::reel::Reel;
 use super::running_order::RunningOrder;
 use super::skips::Skips;
+use super::spread::Spread;
 use super::{Item, Library, Playlist, ShowChain, ShowError, Skip, Transport};
 use crate::protocol::multisync::Cue;
 use crate::time::Nanos;
@@ -30,6 +31,7 @@ pub struct SequencePlayer {
     /// Each chain's channels, and the frame that they are from.
     pub images: Vec<Vec<u8>>,
     decoded: Option<u32>,
+    spread: Spread,
     /// Sequences in a row that gave no frame.
     failures: usize,
     pub skips: Skips,
@@ -63,6 +65,7 @@ impl SequencePlayer {
             shown: None,
             images: Vec::new(),
             decoded: None,
+            spread: Spread::default(),
             failures: 0,
             skips: std::mem::take(skips),
             round: 0,
@@ -269,17 +272,9 @@ impl SequencePlayer {
                 // A file fills the same channels in every frame, and those that it does not hold stay dark.
                 if decoded.is_none() {
                     self.images = chains.iter().map(|chain| vec![0; chain.channels]).collect();
+                    self.spread = Spread::over(chains);
                 }
-                let fill = |first, bytes: &[u8]| {
-                    for (chain, image) in chains.iter().zip(&mut self.images) {
-                        chain
-                            .spans
-                            .iter()
-                            .filter_map(|span| span.take(first, bytes))
-                            .for_each(|(place, levels)| image[place].copy_from_slice(levels));
-                    }
-                };
-                let read = reader.read(frame, fill);
+                let read = reader.read(frame, |first, bytes| self.spread.fill(&mut self.images, first, bytes));
                 read.map_err(|cause| ShowError::Unplayable { name: self.sequence().into(), cause })?;
             }
         }

@@ -26,7 +26,7 @@ impl Levels {
 pub struct Showing {
     pub playlist: Playlist,
     /// None for autoplay.
-    window: Option<Window>,
+    pub window: Option<Window>,
     pub at_close: Option<AtClose>,
     pub levels: Levels,
 }

@@ -1,9 +1,11 @@
 //! What playback has for each chain.
 
+use std::collections::HashMap;
+
 use super::ShowChain;
 use crate::mix::Layer;
 
-#[derive(Clone, Default)]
+#[derive(Default)]
 pub struct Track {
     pub chain: String,
     /// Changes whenever the channels are to be shown anew.
@@ -13,6 +15,20 @@ pub struct Track {
     /// Scales the light of playback, from 0 to 1.
     pub brightness: f32,
     pub channels: Vec<u8>,
+}
+
+/// By hand, since the derived `clone_from` would allocate every chain's channels anew for every frame.
+impl Clone for Track {
+    fn clone(&self) -> Self {
+        Self { chain: self.chain.clone(), channels: self.channels.clone(), ..*self }
+    }
+
+    fn clone_from(&mut self, other: &Self) {
+        let Self { mut chain, mut channels, .. } = std::mem::take(self);
+        chain.clone_from(&other.chain);
+        channels.clone_from(&other.channels);
+        *self = Self { chain, channels, ..*other };
+    }
 }
 
 #[derive(Default)]
@@ -27,10 +43,9 @@ pub struct Tracks {
 impl Tracks {
     /// A chain that stays keeps its track.
     pub fn follow(&mut self, chains: &[ShowChain]) {
-        let mut old = std::mem::take(&mut self.all);
+        let mut old: HashMap<String, Track> = self.all.drain(..).map(|track| (track.chain.clone(), track)).collect();
         let track = |chain: &ShowChain| {
-            let kept = old.iter_mut().find(|track| track.chain == chain.name);
-            kept.map_or(Track { chain: chain.name.clone(), ..Track::default() }, std::mem::take)
+            old.remove(&chain.name).unwrap_or_else(|| Track { chain: chain.name.clone(), ..Track::default() })
         };
         self.all = chains.iter().map(track).collect();
     }

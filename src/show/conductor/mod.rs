@@ -46,6 +46,8 @@ enum Start {
 pub struct Conductor {
     library: Library,
     programme: Programme,
+    /// `showing` has yet to be worked out from it.
+    is_new_programme: bool,
     playing: Option<Playing>,
     showing: Option<Showing>,
     start: Start,
@@ -72,6 +74,7 @@ impl Conductor {
         Self {
             library,
             programme: Programme::default(),
+            is_new_programme: false,
             playing: None,
             showing: None,
             start: Start::Settled,
@@ -112,6 +115,7 @@ impl Conductor {
         }
         self.timekeeper.forget();
         self.programme = programme;
+        self.is_new_programme = true;
     }
 
     fn begin(&mut self, player: SequencePlayer, origin: Starter, playlist: Option<&str>) -> &mut Playing {

@@ -27,7 +27,18 @@ impl Conductor {
         if let Some(time) = time {
             self.played.forget_ahead_of(time);
         }
-        let showing = Showing::of(&self.programme, window.flatten());
+        let window = window.flatten();
+        let is_new_programme = std::mem::take(&mut self.is_new_programme);
+        if is_new_programme || self.showing.as_ref().is_none_or(|showing| showing.window != window) {
+            self.turn_to(Showing::of(&self.programme, window), time, now);
+        }
+        let own = self.playing.as_mut().filter(|playing| playing.origin == Starter::Schedule && !playing.is_overtime);
+        if let Some((playing, showing)) = own.zip(self.showing.as_ref()) {
+            playing.levels = showing.levels;
+        }
+    }
+
+    fn turn_to(&mut self, showing: Option<Showing>, time: Option<NaiveDateTime>, now: Nanos) {
         if showing != self.showing {
             self.count_as_played();
             self.make_way_for(showing.as_ref(), time, now);
@@ -38,10 +49,6 @@ impl Conductor {
             self.skips = Skips::default();
         }
         self.showing = showing;
-        let own = self.playing.as_mut().filter(|playing| playing.origin == Starter::Schedule && !playing.is_overtime);
-        if let Some((playing, showing)) = own.zip(self.showing.as_ref()) {
-            playing.levels = showing.levels;
-        }
     }
 
     fn make_way_for(&mut self, new: Option<&Showing>, time: Option<NaiveDateTime>, now: Nanos) {
