@@ -2,7 +2,6 @@
 
 use std::io;
 use std::path::PathBuf;
-use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, PoisonError};
 
 use super::network::network_plan;
@@ -141,8 +140,8 @@ impl Node {
         tracing::info!("applied a patch of {} chains", chains.len());
 
         let running = Arc::new(Running::new(document, plan, chains));
-        self.running.store(running.clone());
-        self.applied.fetch_add(1, Relaxed);
+        let before = self.running.swap(running.clone());
+        self.note_house(&before, &running);
         self.replan_buttons(&running.plan.buttons);
         self.replan_shows(&running).inspect_err(|stalled| tracing::error!("{stalled}")).ok();
         Ok(running)

@@ -9,7 +9,8 @@ use std::sync::atomic::Ordering::Relaxed;
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use super::{Node, Subject, UploadError};
+use super::{Node, Running, Subject, UploadError};
+use crate::config::ChainSpec;
 use crate::interop::xlights::upload::DisplayMap;
 use crate::look::House;
 use crate::store::Draft;
@@ -30,6 +31,36 @@ pub struct PlacedSegment {
     segment: String,
     /// For each LED in wire order, from the left and from the top; null for one that shows no pixel.
     leds: Vec<Option<[u32; 2]>>,
+}
+
+/// All that a segment's part of the picture is made from.
+#[derive(PartialEq)]
+struct Placed<'a> {
+    chain: &'a str,
+    segment: &'a str,
+    leds: usize,
+    sources: Option<&'a [u32]>,
+    places: &'a [[f32; 2]],
+}
+
+impl<'a> Placed<'a> {
+    fn of(spec: &'a ChainSpec, index: usize) -> Option<Self> {
+        let segment = &spec.mapping.segments[index];
+        Some(Self {
+            chain: spec.name(),
+            segment: &spec.segment_names[index],
+            leds: segment.leds.len(),
+            sources: segment.sources.as_deref(),
+            places: spec.placings[index].house.as_deref()?,
+        })
+    }
+}
+
+impl Running {
+    fn placed(&self) -> impl Iterator<Item = Placed<'_>> {
+        let chains = self.document.checked.chains.iter();
+        chains.flat_map(|spec| (0..spec.placings.len()).filter_map(|index| Placed::of(spec, index)))
+    }
 }
 
 fn path_beside(patch: &Path) -> PathBuf {
@@ -76,32 +107,37 @@ impl Node {
             self.note_stored(host, &format!("the display map, with {} lights,", map.lights.len()));
             self.house.store(Arc::new(House::new(map.lights)));
             self.notices.set(Subject::House, None);
-            Ok(self.apply_again()?)
+            self.apply_again()?;
+            // Its size may have changed, even if no segment has moved within it.
+            self.house_serial.fetch_add(1, Relaxed);
+            Ok(())
         };
         attempt().inspect_err(|error: &UploadError| self.note_refusal(host, "the display map", &error.to_string()))
     }
 
     pub(super) fn house_serial(&self) -> u64 {
-        self.applied.load(Relaxed)
+        self.house_serial.load(Relaxed)
+    }
+
+    /// The picture is large, so it is worth knowing that a change of the patch has left it as it was.
+    pub(super) fn note_house(&self, before: &Running, after: &Running) {
+        if !before.placed().eq(after.placed()) {
+            self.house_serial.fetch_add(1, Relaxed);
+        }
     }
 
     /// None if the map places no segment of the patch.
     pub fn house_picture(&self) -> Option<HousePicture> {
         let ([width, height], running) = (self.house.load().size, self.running());
-        let mut segments = Vec::new();
-        for spec in &running.document.checked.chains {
-            for ((name, segment), placing) in spec.segment_names.iter().zip(&spec.mapping.segments).zip(&spec.placings)
-            {
-                let Some(places) = &placing.house else { continue };
-                let place = |led: usize| {
-                    let pixel = segment.sources.as_ref().map_or(led, |sources| sources[led] as usize);
-                    let [x, y] = places.get(pixel)?.map(f64::from);
-                    Some([x * width, (1.0 - y) * height].map(|along| along.round() as u32))
-                };
-                let leds = (0..segment.leds.len()).map(place).collect();
-                segments.push(PlacedSegment { chain: spec.name().into(), segment: name.clone(), leds });
-            }
-        }
+        let each = running.placed().map(|Placed { chain, segment, leds, sources, places }| {
+            let place = |led: usize| {
+                let pixel = sources.map_or(led, |sources| sources[led] as usize);
+                let [x, y] = places.get(pixel)?.map(f64::from);
+                Some([x * width, (1.0 - y) * height].map(|along| along.round() as u32))
+            };
+            PlacedSegment { chain: chain.into(), segment: segment.into(), leds: (0..leds).map(place).collect() }
+        });
+        let segments: Vec<_> = each.collect();
         (!segments.is_empty()).then_some(HousePicture { width, height, segments })
     }
 }

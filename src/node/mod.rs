@@ -111,8 +111,8 @@ pub struct Node {
     inbox: Arc<Inbox>,
     looks: Arc<Looks>,
     house: ArcSwap<House>,
-    /// How often a patch has been put in force since the first.
-    applied: AtomicU64,
+    /// How often the picture of the house has changed.
+    house_serial: AtomicU64,
     pub library: Library,
     player: Caller<Player>,
     playing: Arc<ArcSwap<PlayerStatus>>,
@@ -179,7 +179,7 @@ impl Node {
             inbox,
             looks,
             house: ArcSwap::from_pointee(house),
-            applied: AtomicU64::default(),
+            house_serial: AtomicU64::default(),
             library,
             player,
             playing,

@@ -48,3 +48,25 @@ test("Live draws the house once xLights has sent its map, and follows a new map"
     await put(page, node, "looks", { on: true, colour: "#00ff00" });
     await eventually(() => corners(page), Array(4).fill(green));
   }));
+
+test("the house is fetched again only for a patch that changes it, and follows its LEDs along their chain", () =>
+  withPage(PATCH, {}, async (page, node) => {
+    const places = [400, 100].flatMap((y) => [100, 700].map((x) => [x, y]));
+    const colours = [0, 1, 2, 3].map((led) => [0, 1, 2].map((colour) => (led === colour || led === 3 ? 255 : 0)));
+    await uploadMap(node, places);
+    const sending = setInterval(() => node.ddp(colours.flat()), 50).unref();
+    await eventually(() => corners(page), colours);
+    const edit = async (change) => {
+      const [data, { house_serial: before }] = [await node.get("config"), await node.get("status")];
+      change(data.chain[0]);
+      await page.request.put(`${node.url}/api/v1/config`, { data, headers: { "if-match": "*" } });
+      return (await node.get("status")).house_serial !== before;
+    };
+    assert.equal(await edit((roof) => (roof.nulls = 3)), false);
+    colours.reverse();
+    await eventually(() => corners(page), colours);
+    assert.equal(await edit((roof) => (roof.segment[0].reverse = true)), true);
+    colours.reverse();
+    await eventually(() => corners(page), colours);
+    clearInterval(sending);
+  }));

@@ -96,6 +96,10 @@ export class HousePicture extends Sighted {
   #width = 0;
   /** What the status said when the house was fetched. */
   #fetchedAt = "";
+  /** @type {House | null} */
+  #house = null;
+  /** The patch in which the spots were found. */
+  #spottedIn = "";
   /** @type {Spot[]} */
   #spots = [];
   /** @type {Drawing | undefined} */
@@ -116,8 +120,8 @@ export class HousePicture extends Sighted {
 
   async #fetch() {
     const status = feed.connected ? feed.status : undefined;
-    const now = status ? `${status.patch_tag} ${status.house_serial}` : "";
-    if (now === this.#fetchedAt) return;
+    const now = status ? String(status.house_serial) : "";
+    if (now === this.#fetchedAt) return this.#spot();
     this.#fetchedAt = now;
     if (!status) return;
     /** @type {House | null | undefined} */
@@ -127,7 +131,16 @@ export class HousePicture extends Sighted {
       this.#fetchedAt = "";
       return;
     }
-    this.#spots = house ? spotsOf(house, status.chains) : [];
+    this.#house = house;
+    this.#spottedIn = "";
+    this.#spot();
+  }
+
+  #spot() {
+    const status = feed.status;
+    if (!status || status.patch_tag === this.#spottedIn) return;
+    this.#spottedIn = status.patch_tag;
+    this.#spots = this.#house ? spotsOf(this.#house, status.chains) : [];
     this.hidden = this.#spots.length === 0;
     this.#lay();
   }
