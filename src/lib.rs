@@ -7,6 +7,7 @@ extern crate self as pixeld;
 
 mod api;
 mod auth;
+mod bench;
 mod boot;
 mod chip;
 pub mod cli;

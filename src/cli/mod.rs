@@ -1,5 +1,6 @@
 //! The commands. Results go to stdout and the log to stderr.
 
+mod bench;
 mod check;
 mod chips;
 mod doctor;
@@ -20,8 +21,9 @@ use std::process::ExitCode;
 use clap::{Args, CommandFactory, Parser, Subcommand};
 use tracing::level_filters::LevelFilter;
 
+use crate::bench::{Contender, Load};
 use crate::config::{self, Diagnosis, Document};
-use crate::output::Model;
+use crate::output::{Board, Model};
 
 /// A network pixel server: Art-Net, sACN and DDP in, addressable LEDs out.
 ///
@@ -102,6 +104,14 @@ enum Command {
     /// Make a patch from another program's layout
     #[command(subcommand)]
     Import(import::Command),
+    /// Measure pixeld on this machine, beside a bare loop. It touches no pin, and sends only to itself
+    Bench(bench::Options),
+    /// Be one of the processes that `bench` measures
+    #[command(hide = true)]
+    BenchContender { contender: Contender, load: Load, port: u16 },
+    /// Take this many frames of the show load from packets to DPI's buffer, for a count of instructions
+    #[command(hide = true)]
+    BenchFrames { frames: u32 },
     /// Print a completion script for a shell
     Completions { shell: clap_complete::Shell },
     /// Write the manual pages into a folder
@@ -146,7 +156,7 @@ pub fn main() -> ExitCode {
 
 fn run(command: Command, out: &mut impl Write) -> anyhow::Result<()> {
     match command {
-        Command::Run { file, recover } => crate::server::run(file.load(), file.path(), recover),
+        Command::Run { file, recover } => crate::server::run(file.load(), file.path(), recover, Board::detect()),
         Command::Check { file, board } => check::run_file(&file.load()?.checked, file.path(), board, out),
         Command::Doctor { file, report: false } => doctor::run(&file.load()?.checked, out),
         Command::Doctor { file, report: true } => report::run(file.load(), out),
@@ -159,6 +169,9 @@ fn run(command: Command, out: &mut impl Write) -> anyhow::Result<()> {
         Command::Schedule { file, options } => schedule::run(&options, &file.load()?.checked.programme, out),
         Command::Sequence(command) => sequence::run(&command, out),
         Command::Import(command) => import::run(&command, out),
+        Command::Bench(options) => bench::run(&options, out),
+        Command::BenchContender { contender, load, port } => crate::bench::contend(contender, load, port),
+        Command::BenchFrames { frames } => crate::bench::rehearse(frames),
         Command::Chips => Ok(chips::run(out)?),
         Command::Send(options) => send::run(&options, out),
         Command::Password { file, token, mqtt } => password::run(file.path(), token.as_deref(), mqtt, out),

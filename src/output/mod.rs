@@ -22,6 +22,8 @@ pub(crate) mod spi;
 mod transpose;
 mod virtual_wire;
 
+use std::sync::OnceLock;
+
 pub use board::{Board, ClockReading, Model};
 pub(crate) use boot_config::BootConfig;
 pub use fault::Fault;
@@ -88,10 +90,22 @@ pub struct Opened {
     _pins: claim::Claim,
 }
 
+type StandIn = fn(&Device) -> Option<Box<dyn Output>>;
+
+static STAND_IN: OnceLock<StandIn> = OnceLock::new();
+
+/// For `pixeld bench`: from now on, this process opens what `stand_in` gives in place of a device.
+pub(crate) fn replace_devices(stand_in: StandIn) {
+    STAND_IN.get_or_init(|| stand_in);
+}
+
 impl Device {
     pub fn open(&self, board: &Board) -> Result<Opened, Fault> {
         let gpios = self.gpios(board);
         let pins = claim::Claim::take(&gpios)?;
+        if let Some(output) = STAND_IN.get().and_then(|stand_in| stand_in(self)) {
+            return Ok(Opened { output, _pins: pins });
+        }
         let output: Box<dyn Output> = match self {
             Self::Virtual(wire) => Box::new(*wire),
             Self::Spi(setup) => Box::new(setup.open(board)?),

@@ -31,6 +31,11 @@ pub struct ChainHandle {
 }
 
 impl ChainHandle {
+    /// For a chain whose words and current are not to be had.
+    pub(super) fn unwatched(plan: &ChainPlan, stats: Arc<ChainStats>) -> Self {
+        Self { plan: plan.clone(), stats, meter: Weak::new(), words: None }
+    }
+
     /// Only observers share the lock.
     fn with_words<T>(&self, read: impl FnOnce(&Mapping, &[u8]) -> T) -> T {
         let mapping = &self.plan.spec.mapping;
@@ -189,7 +194,7 @@ impl Drivers {
         let thread = device.and_then(|device| self.threads.get(&device.key));
         let (Ok(wire), Some(thread)) = (&chain.wire, thread) else {
             return Connection {
-                observed: ChainHandle { plan: chain.clone(), stats, meter: Weak::new(), words: None },
+                observed: ChainHandle::unwatched(chain, stats),
                 feed: FeedChange::New(None),
                 driven: AssignedChain::Keep(name.into()),
             };

@@ -15,3 +15,7 @@ pub fn request(priority: i32) -> bool {
         libc::pthread_setschedparam(libc::pthread_self(), libc::SCHED_FIFO, &parameters) == 0
     }
 }
+
+pub fn is_real_time_allowed() -> bool {
+    std::thread::spawn(|| request(OUTPUT)).join().unwrap_or(false)
+}

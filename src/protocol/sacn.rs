@@ -174,7 +174,15 @@ pub fn write_data(data: &Data<'_>) -> Result<Vec<u8>, String> {
         universe: data.universe,
         data: acn::DataPacketDmpLayer { property_values: [&[data.start_code], data.slots].concat().into() },
     };
-    let pdu =
-        acn::E131RootLayer { cid: uuid::Uuid::from_bytes(data.cid), data: acn::E131RootLayerData::DataPacket(layer) };
+    write(data.cid, acn::E131RootLayerData::DataPacket(layer))
+}
+
+pub fn write_sync(cid: Cid, sequence: u8, address: u16) -> Result<Vec<u8>, String> {
+    let layer = acn::SynchronizationPacketFramingLayer { sequence_number: sequence, synchronization_address: address };
+    write(cid, acn::E131RootLayerData::SynchronizationPacket(layer))
+}
+
+fn write(cid: Cid, data: acn::E131RootLayerData<'_>) -> Result<Vec<u8>, String> {
+    let pdu = acn::E131RootLayer { cid: uuid::Uuid::from_bytes(cid), data };
     acn::AcnRootLayerProtocol { pdu }.pack_alloc().map_err(|error| error.to_string())
 }

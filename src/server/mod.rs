@@ -26,12 +26,13 @@ struct Start<'a> {
     document: Document,
     path: &'a Path,
     recovers: bool,
+    board: Board,
     /// Why `document` is not the file's.
     damage: Option<String>,
 }
 
 /// With `recovers`, a damaged patch does not stop it.
-pub fn run(loaded: Result<Document, Diagnosis>, path: &Path, recovers: bool) -> anyhow::Result<()> {
+pub fn run(loaded: Result<Document, Diagnosis>, path: &Path, recovers: bool, board: Board) -> anyhow::Result<()> {
     let (document, damage) = match loaded {
         Err(damage) if recovers => {
             keeping::stand_in(&damage, path).map(|(document, warning)| (document, Some(warning)))?
@@ -40,12 +41,12 @@ pub fn run(loaded: Result<Document, Diagnosis>, path: &Path, recovers: bool) -> 
     };
     resources::arrange();
     let runtime = tokio::runtime::Builder::new_current_thread().enable_all().max_blocking_threads(8).build()?;
-    let outcome = runtime.block_on(serve(Start { document, path, recovers, damage }));
+    let outcome = runtime.block_on(serve(Start { document, path, recovers, board, damage }));
     runtime.shutdown_background();
     outcome
 }
 
-async fn serve(Start { document, path, recovers, damage }: Start<'_>) -> anyhow::Result<()> {
+async fn serve(Start { document, path, recovers, board, damage }: Start<'_>) -> anyhow::Result<()> {
     let (mut terminate, mut interrupt) = (signal(SignalKind::terminate())?, signal(SignalKind::interrupt())?);
     let hangup = signal(SignalKind::hangup())?;
     // The web port is not shared, so a second pixeld stops here, before it can touch the first one's LEDs.
@@ -53,7 +54,7 @@ async fn serve(Start { document, path, recovers, damage }: Start<'_>) -> anyhow:
     let listener = tokio::net::TcpListener::bind(listen).await.with_context(|| {
         format!("cannot serve on {listen}; stop the program that has TCP port {} (`ss -tlpn` names it), or set `listen` under [web]", listen.port())
     })?;
-    let (board, bound) = (Board::detect(), listener.local_addr()?);
+    let bound = listener.local_addr()?;
     tracing::info!("pixeld {} on {}", env!("CARGO_PKG_VERSION"), board.name);
     let node = Node::start(document, path, &board)?;
     node.notices.set(Subject::Patch, damage);
