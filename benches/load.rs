@@ -3,9 +3,13 @@
 //! `cargo bench --bench load [-- SECONDS [UNIVERSES...]]`. It fails if a packet is lost.
 //!
 //! `cargo bench --bench load -- looks [SECONDS]` measures each effect instead.
+//!
+//! `cargo bench --bench load -- scale` compares a show with one of ten times its size.
 
 #[path = "load/looks.rs"]
 mod looks;
+#[path = "load/scale.rs"]
+mod scale;
 #[path = "../tests/support/mod.rs"]
 mod support;
 
@@ -64,6 +68,9 @@ fn main() -> ExitCode {
     let numbers: Vec<u16> = std::env::args().filter_map(|argument| argument.parse().ok()).collect();
     if std::env::args().any(|argument| argument == "looks") {
         return looks::measure(numbers.first().copied().unwrap_or(3));
+    }
+    if std::env::args().any(|argument| argument == "scale") {
+        return scale::measure();
     }
     let seconds = numbers.first().copied().unwrap_or(60);
     let loads = numbers.get(1..).filter(|loads| !loads.is_empty()).unwrap_or(&[200, 2000]);

@@ -109,7 +109,7 @@ export class Node {
     this.#socket.send(Buffer.concat([head, Buffer.from(levels)]), this.ports.ddp, this.address);
   }
 
-  sacn(universe, levels, name, priority = 100) {
+  sacn(universe, levels, name, priority = 100, sequence = ++this.#sequence) {
     const packet = Buffer.alloc(126 + levels.length);
     packet.write("\0\x10\0\0ASC-E1.17");
     for (const at of [16, 38, 115]) packet.writeUInt16BE(0x7000 + packet.length - at, at);
@@ -124,7 +124,7 @@ export class Node {
       packet.writeUInt16BE(value, at);
     packet.write(name, 22, 16);
     packet.write(name, 44, 63);
-    [packet[108], packet[111]] = [priority, ++this.#sequence];
+    [packet[108], packet[111]] = [priority, sequence];
     packet.set(levels, 126);
     this.#socket.send(packet, this.ports.sacn, this.address);
   }

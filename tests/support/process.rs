@@ -17,10 +17,11 @@ use super::packets::Packet;
 /// Top-level settings that keep a node off the network. Tests add dotted keys or tables after them.
 pub const LOOPBACK: &str = "version = 1\nweb.listen = '127.0.0.1:0'\nweb.mdns = false\ninput.interfaces = ['lo']\nsacn.port = 0\nartnet.port = 0\nddp.port = 0\n";
 
-/// PIXELD_TEST_RUNNER names an emulator for a binary of another architecture.
+/// PIXELD names another build than this one, and PIXELD_TEST_RUNNER an emulator for a binary of another architecture.
 pub fn pixeld() -> Command {
     let runner = std::env::var("PIXELD_TEST_RUNNER").unwrap_or_default();
-    let mut words = runner.split_whitespace().chain([env!("CARGO_BIN_EXE_pixeld")]);
+    let binary = std::env::var("PIXELD").unwrap_or(env!("CARGO_BIN_EXE_pixeld").into());
+    let mut words = runner.split_whitespace().chain([binary.as_str()]);
     let mut command = Command::new(words.next().unwrap());
     command.args(words);
     command
@@ -169,6 +170,13 @@ impl Server {
 
     pub fn id(&self) -> u32 {
         self.child.id()
+    }
+
+    /// A line of /proc/PID/status, such as VmRSS.
+    pub fn megabytes(&self, field: &str) -> f64 {
+        let status = fs::read_to_string(format!("/proc/{}/status", self.id())).unwrap();
+        let line = status.lines().find(|line| line.starts_with(field)).unwrap();
+        line.split_whitespace().nth(1).unwrap().parse::<f64>().unwrap() / 1024.0
     }
 
     pub fn signal(&self, signal: Signal) {
