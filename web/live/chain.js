@@ -3,6 +3,7 @@
 import { button } from "../lib/action.js";
 import { Component, fill, h, icon, say, sayProse } from "../lib/dom.js";
 import { feed } from "../lib/feed.js";
+import { findNamed } from "../lib/named.js";
 import { counted, describeAmps } from "../lib/words.js";
 import { nodeCures, ownCures, showCures } from "./cures.js";
 import { LedCanvas } from "./leds.js";
@@ -57,7 +58,7 @@ export class ChainCard extends Component {
 
   #update() {
     const status = feed.status;
-    const chain = status?.chains.find((each) => each.name === this.name);
+    const chain = status && findNamed(status.chains, this.name);
     if (!status || !chain) return;
     const state = verdict(chain);
     const { label, tone } = chain.power_limit && state.tone === "good" ? { label: "Limited", tone: "warn" } : state;

@@ -3,6 +3,7 @@
 
 import { fill, h, say } from "../lib/dom.js";
 import { feed, ledBytes, readLed, watch } from "../lib/feed.js";
+import { findNamed } from "../lib/named.js";
 import { fit, ledsOfCells } from "./layout.js";
 import { Sighted } from "./sighted.js";
 import { verdict } from "./state.js";
@@ -116,7 +117,7 @@ export class LedCanvas extends Sighted {
   }
 
   #lay() {
-    const chain = feed.status?.chains.find((each) => each.name === this.chain);
+    const chain = feed.status && findNamed(feed.status.chains, this.chain);
     const { width, height } = this.#box;
     if (!chain || width <= 0) return;
     const props = chain.segments;

@@ -12,8 +12,8 @@ const sentence = ({ message, cure }) => `${titled(message.slice(0, 1))}${message
 
 const MOST_COLLISIONS_NAMED = 4;
 
-/** @param {string} path @param {string} outer */
-export const isWithin = (path, outer) => path === outer || path.startsWith(`${outer}.`) || path.startsWith(`${outer}[`);
+/** A path, then each that it is within. @param {string} path */
+const outwards = (path) => [path, ...[...path.matchAll(/[.[]/g)].reverse().map(({ index }) => path.slice(0, index))];
 
 export class Editor extends Component {
   #form = h("div", "stack");
@@ -52,6 +52,8 @@ export class Editor extends Component {
     const scrolled = this.querySelector("aside")?.scrollTop ?? 0;
     rebuild();
     refreshWithin(this);
+    // Before anything is laid out, or the page would scroll to make room for them again.
+    this.#showProblems();
     this.querySelector("aside")?.scrollTo(0, scrolled);
     const again = setting && this.querySelector(`${scope} [data-setting="${CSS.escape(setting)}"]`);
     if (again instanceof HTMLElement) again.focus({ preventScroll: true });
@@ -63,18 +65,18 @@ export class Editor extends Component {
     const { problems, warnings } = draft.preview;
     /** @type {Map<HTMLElement, string>} */
     const texts = new Map();
+    const firstSlots = new Map([...slots].reverse().map((slot) => [slot.dataset.path, slot]));
     for (const problem of problems.length ? problems : warnings) {
-      const around = slots.filter((slot) => isWithin(problem.path, slot.dataset.path ?? ""));
-      const nearest = around.sort((a, b) => (b.dataset.path ?? "").length - (a.dataset.path ?? "").length)[0];
+      const nearest = firstSlots.get(outwards(problem.path).find((path) => firstSlots.has(path)));
       if (nearest) texts.set(nearest, `${texts.get(nearest) ?? ""} ${sentence(problem)}`.trim());
     }
     for (const slot of slots) {
       sayProse(slot, texts.get(slot) ?? "");
       slot.classList.toggle("warn", problems.length === 0);
     }
+    const mistaken = new Set(problems.flatMap(({ path }) => outwards(path)));
     for (const control of this.querySelectorAll("input[data-setting], select[data-setting]")) {
-      const path = control.getAttribute("data-setting") ?? "";
-      control.ariaInvalid = problems.some((problem) => isWithin(problem.path, path)) ? "true" : null;
+      control.ariaInvalid = mistaken.has(control.getAttribute("data-setting") ?? "") ? "true" : null;
     }
   }
 

@@ -43,22 +43,27 @@ function bar(runs) {
 function bars(runs) {
   return Object.keys(PROTOCOLS).flatMap((protocol) => {
     const own = runs.filter((run) => run.protocol === protocol).sort((a, b) => a.first_channel - b.first_channel);
-    const numbers = [...new Set(own.map((run) => run.first_universe))]
-      .sort((a, b) => Number(a) - Number(b))
-      .slice(0, MOST_BARS);
+    /** @type {Map<number | null, Run[]>} */
+    const universes = new Map(own.map((run) => [run.first_universe, []]));
+    for (const run of own) universes.get(run.first_universe)?.push(run);
+    const numbers = [...universes.keys()].sort((a, b) => Number(a) - Number(b)).slice(0, MOST_BARS);
     return numbers.flatMap((number, index) => {
       const [from, to] = [Number(numbers[index - 1]) + 1, Number(number) - 1];
       const gap =
         from <= to ? [h("span", "dim", from === to ? `${from}` : `${from}–${to}`), h("div", "track", "free")] : [];
-      return [...gap, ...bar(own.filter((run) => run.first_universe === number))];
+      return [...gap, ...bar(universes.get(number) ?? [])];
     });
   });
 }
 
 export class UniverseMap extends Component {
+  /** @type {typeof draft.preview | undefined} */
+  #drawn;
+
   connectedCallback() {
     this.follow(draft, "change", () => {
-      if (draft.preview.problems.length) return;
+      if (draft.preview.problems.length || draft.preview === this.#drawn) return;
+      this.#drawn = draft.preview;
       const runs = draft.preview.chains.flatMap((chain, index) =>
         chain.runs.map((run) => ({ ...run, name: chain.name, hue: 60 + ((150 + index * 83) % 260) })),
       );

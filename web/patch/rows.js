@@ -1,5 +1,6 @@
 // The rows of the table: which are picked, and what can be done to them.
 
+import { findNamed } from "../lib/named.js";
 import { PROTOCOL_KEYS, address, freeName, freeOutput, nextFree, protocolsOf, tablesOf } from "./addresses.js";
 import { assign } from "./controls.js";
 import { draft } from "./draft.js";
@@ -53,17 +54,18 @@ export const nameOf = ({ target, chain, index }) =>
   target.name ?? (target === chain ? `chain ${index + 1}` : `${chain.name} ${index + 1}`);
 
 /** @param {Row} row */
-export const outcomeOf = ({ chain }) => draft.preview.chains.find(({ name }) => name === chain.name);
+export const outcomeOf = ({ chain }) => findNamed(draft.preview.chains, chain.name);
 
 /** The names of each row's chain and prop, by path, as they last were. @type {Map<string, string>} */
 let known = new Map();
 
 /** Keeps the picks on their chains and props when the rows move. @param {boolean} mayHaveMoved Else a name may have changed. */
 export function followRows(mayHaveMoved) {
-  const now = new Map(allRows().map((row) => [row.path, canonical([row.kind, row.chain.name, nameOf(row)])]));
-  const moved = (/** @type {string} */ path) =>
-    now.get(path) === known.get(path) ? path : ([...now].find(([, names]) => names === known.get(path))?.[0] ?? "");
+  const now = new Map(allRows().map((row) => [row.path, JSON.stringify([row.kind, row.chain.name, nameOf(row)])]));
   if (mayHaveMoved) {
+    const firstPaths = new Map([...now].reverse().map(([path, names]) => [names, path]));
+    const moved = (/** @type {string} */ path) =>
+      now.get(path) === known.get(path) ? path : (firstPaths.get(known.get(path) ?? "") ?? "");
     picks.selected = new Set([...picks.selected].map(moved).filter(Boolean));
     picks.opened = moved(picks.opened);
   }

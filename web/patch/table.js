@@ -8,6 +8,7 @@ import { assign, control, live } from "./controls.js";
 import { draft } from "./draft.js";
 import { grip } from "./drag.js";
 import { problemSlot } from "./form.js";
+import { bringNear, nearbyBodies } from "./nearby.js";
 import { openPanel } from "./panel.js";
 import { addProp, allRows, move, nameOf, outcomeOf, overridden, picks, rowsOf } from "./rows.js";
 
@@ -156,7 +157,10 @@ function tableRow(row, keys, protocol) {
         index: row.index,
         count: row.list.length,
         selector: row.kind === "Chain" ? "tbody" : "tr.prop",
-        move: (to) => move(row, to),
+        move: (to) => {
+          if (row.kind === "Chain") bringNear(to);
+          move(row, to);
+        },
       }),
       selector(`Select ${name}`, () => [row.path]),
     ),
@@ -187,6 +191,14 @@ function remarks(row, columns) {
   });
   return h("tr", "remarks", h("td", { colspan: columns }, problemSlot(row.path), fault, moot));
 }
+
+/** The names are there for the browser's own search to find. @param {Row[]} rows @param {number} columns */
+const standIn = (rows, columns) =>
+  h(
+    "tr",
+    { class: "stand-in", "--props": rows.length - 1 },
+    h("td", { colspan: columns }, rows.map(nameOf).join(" · ")),
+  );
 
 /** Enter and the arrows go down and up a column. @param {KeyboardEvent} event */
 function walk(event) {
@@ -243,13 +255,14 @@ export function patchTable(chains) {
   );
   const bodies = chains.map((_, index) => {
     const rows = rowsOf(chains, index);
-    return h(
-      "tbody",
-      {},
-      rows.map((row) => tableRow(row, keys, protocol)),
-      remarks(rows[0], keys.length + 2),
-    );
+    if (rows.some(({ path }) => path === picks.opened)) bringNear(index);
+    return {
+      rows: () => rows.map((row) => tableRow(row, keys, protocol)),
+      standIn: () => standIn(rows, keys.length + 2),
+      last: remarks(rows[0], keys.length + 2),
+    };
   });
-  const table = h("table", { "aria-label": "Chains and props", onkeydown: walk }, h("thead", {}, head), bodies);
+  const parts = [h("thead", {}, head), ...nearbyBodies(bodies, () => draft.dispatchEvent(new Event("change")))];
+  const table = h("table", { "aria-label": "Chains and props", onkeydown: walk }, parts);
   return h("section", "patch", summary(chains, protocol), table);
 }
