@@ -1,4 +1,6 @@
 import assert from "node:assert/strict";
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { test } from "node:test";
 import { chain, click, eventually, go, importedChains, withPage } from "./harness.js";
 import { FAR, put, throughProxy } from "./show.js";
@@ -164,12 +166,19 @@ for (const [kind, patch] of Object.entries(PATCHES)) {
   }
 }
 
-test("a device fault leads to the settings", () =>
-  withPage(chain("roof", "ddp = {}").replace("virtual", "spi0"), FAR, async (page) => {
+test("a device fault leads to the settings, where the doctor looks again after a restart", () =>
+  withPage(chain("roof", "ddp = {}").replace("virtual", "spi0"), FAR, async (page, node) => {
     await page.getByRole("link", { name: "Check this Pi's setup" }).waitFor();
     assert.doesNotMatch(await page.locator("main").innerText(), /`/);
     await go(page, "Check this Pi's setup");
     await page.getByRole("heading", { name: "Settings", level: 1 }).waitFor();
+    const problem = page.locator("doctor-card").getByText("spidev0.0");
+    await problem.first().waitFor();
+    await node.stop();
+    await page.getByText("The node cannot be reached").waitFor();
+    writeFileSync(join(node.folder, "pixeld.toml"), node.file.replace("spi0", "virtual"));
+    await node.start();
+    await problem.first().waitFor({ state: "detached" });
   }));
 
 test("a proxy without WebSocket headers is named, and the page works without its pictures", () =>

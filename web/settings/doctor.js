@@ -3,6 +3,7 @@
 import { attempt, button } from "../lib/action.js";
 import { get } from "../lib/api.js";
 import { Component, card, fill, h, prose, table, tableRow } from "../lib/dom.js";
+import { feed } from "../lib/feed.js";
 import { titled } from "../lib/words.js";
 import { SetupCard } from "./setup.js";
 
@@ -11,6 +12,12 @@ import { SetupCard } from "./setup.js";
 export class DoctorCard extends Component {
   connectedCallback() {
     attempt(() => this.#examine());
+    // A node that comes back may have rebooted with other boot files.
+    let wasAway = false;
+    this.follow(feed, "status", () => {
+      if (feed.connected && wasAway) attempt(() => this.#examine());
+      wasAway = feed.connected === false;
+    });
   }
 
   async #examine() {
