@@ -153,11 +153,11 @@ export async function wiringForm(saved) {
       chip: chip.value,
       output: place.output(),
       pixels: length.valueAsNumber,
-      supply: "supply",
+      supply: "main",
       ...addresses,
     };
     /** @type {Settings} */
-    const patch = { ...config, chain: [strip], supply: [{ name: "supply", max_amps: Number(supply.value) }] };
+    const patch = { ...config, chain: [strip], supply: [{ name: "main", max_amps: Number(supply.value) }] };
     await draft.replace("PUT", "config", patch);
     await saved();
   }
