@@ -148,9 +148,12 @@ fn a_client_gets_only_the_chains_that_it_names_and_a_silent_one_gets_all() {
         [("a", 1), ("b", 4), ("c", 7)].map(|(name, at)| chain(&format!("name = '{name}'; ddp = {{ channel = {at} }}")));
     let server = Server::start(&patch.concat());
     let part = |name: &str, levels: &str| hex(&format!("0100 {name} 01000000 08 00 {levels}"));
+    server.send(ddp(0, &hex("010101 020202 030303")));
+    for (name, level) in [("a", 1), ("b", 2), ("c", 3)] {
+        server.shows(name, json!([[level, level, level]]));
+    }
     let (mut choosy, _) = watch(&server);
     send_text(&mut choosy, r#"{"chains": ["b", "gone"]}"#);
-    server.send(ddp(0, &hex("010101 020202 030303")));
     eventually(|| next_binary(&mut choosy), part("62", "020202"));
 
     // A chain that comes into view is sent though it stands still, and the other is not sent again.
