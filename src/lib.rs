@@ -15,6 +15,7 @@ mod clock;
 mod colour;
 pub mod config;
 mod doctor;
+pub mod heap;
 pub mod interop;
 mod keyword;
 pub mod look;

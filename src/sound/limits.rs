@@ -1,52 +1,16 @@
 //! What is refused before symphonia makes room for it.
 
-use std::io::{self, Read, Seek, SeekFrom};
-use std::sync::Arc;
-use std::sync::atomic::AtomicU64;
-use std::sync::atomic::Ordering::Relaxed;
+use std::io::{self, Read};
 
 use symphonia::core::codecs::audio::AudioCodecParameters;
 use symphonia::core::codecs::audio::well_known::CODEC_ID_VORBIS;
-use symphonia::core::io::MediaSource;
+use symphonia::core::formats::FormatReader;
+use symphonia::core::formats::well_known::FORMAT_ID_OGG;
 
-/// The most that is read before the first sample, and for any one packet. symphonia keeps tags and pictures in memory.
-pub const MOST_HEADER_BYTES: u64 = 16 << 20;
 const MOST_CHANNELS: usize = 8;
 const MOST_PACKET_FRAMES: u64 = 1 << 17;
 /// Of four bytes each. Without a limit, a few kilobytes of Vorbis can ask for 4 GiB.
 const MOST_CODEBOOK_VALUES: u64 = 4 << 20;
-
-/// A source that fails once it has given what is `left`.
-pub struct Rationed {
-    pub source: Box<dyn MediaSource>,
-    pub left: Arc<AtomicU64>,
-}
-
-impl Read for Rationed {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let count = self.source.read(buffer)?;
-        let spent = self.left.fetch_update(Relaxed, Relaxed, |left| left.checked_sub(count as u64));
-        spent.map(|_| count).map_err(|_| {
-            io::Error::other(format!("it has over {} MiB of tags, pictures or noise", MOST_HEADER_BYTES >> 20))
-        })
-    }
-}
-
-impl Seek for Rationed {
-    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
-        self.source.seek(to)
-    }
-}
-
-impl MediaSource for Rationed {
-    fn is_seekable(&self) -> bool {
-        true
-    }
-
-    fn byte_len(&self) -> Option<u64> {
-        self.source.byte_len()
-    }
-}
 
 /// The bytes of an ID3v2 tag at the start, but for any footer (ID3v2.4, 3.1). It is passed over, whatever it holds.
 pub fn tag_length(file: &mut impl Read) -> u64 {
@@ -69,7 +33,15 @@ fn codebook_values(setup: &[u8]) -> u64 {
     books.filter(|&(dimensions, entries)| dimensions <= 32 && entries <= 1 << 17).map(|book| book.0 * book.1).sum()
 }
 
-pub fn check(codec: &AudioCodecParameters) -> io::Result<()> {
+/// A second stream's tags could come a little with each packet of the first, and so escape the ration.
+pub fn check_tracks(reader: &dyn FormatReader) -> io::Result<()> {
+    if reader.format_info().format == FORMAT_ID_OGG && reader.tracks().len() > 1 {
+        return Err(io::Error::other("it is an Ogg file with more than one sound track"));
+    }
+    Ok(())
+}
+
+pub fn check_codec(codec: &AudioCodecParameters) -> io::Result<()> {
     let channels = codec.channels.as_ref().map_or(0, |channels| channels.count());
     if channels > MOST_CHANNELS {
         return Err(io::Error::other(format!("it has {channels} channels, and the most is {MOST_CHANNELS}")));
@@ -91,7 +63,7 @@ mod tests {
             let book = (0x56_4342 | 32 << 24 | entries << 40) << shift;
             let mut codec = AudioCodecParameters::new();
             codec.for_codec(CODEC_ID_VORBIS).with_extra_data(book.to_le_bytes().repeat(count).into());
-            check(&codec)
+            check_codec(&codec)
         };
         assert!((0..8).all(|shift| with_books(2, 1 << 17, shift).is_err() && with_books(40, 1000, shift).is_ok()));
     }

@@ -7,6 +7,7 @@ mod card;
 mod deck;
 mod limits;
 mod priming;
+mod ration;
 mod song;
 mod stream;
 #[cfg(test)]

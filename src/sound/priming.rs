@@ -2,7 +2,7 @@
 
 use std::io::{Read, Seek, SeekFrom};
 
-use super::limits::MOST_HEADER_BYTES;
+use super::ration::MOST_HEADER_BYTES;
 
 /// A real file has a handful before `moov`.
 const MOST_TOP_BOXES: usize = 64;

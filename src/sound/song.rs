@@ -4,9 +4,6 @@ use std::fs::File;
 use std::io::{self, Seek, SeekFrom};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
-use std::sync::Arc;
-use std::sync::atomic::AtomicU64;
-use std::sync::atomic::Ordering::Relaxed;
 
 use symphonia::core::codecs::audio::{AudioDecoder, AudioDecoderOptions};
 use symphonia::core::errors::{Error, SeekErrorKind};
@@ -16,8 +13,9 @@ use symphonia::core::io::{MediaSource, MediaSourceStream};
 use symphonia::core::units::{Duration, Timestamp};
 
 use super::card::SampleFormat;
-use super::limits::{self, MOST_HEADER_BYTES, Rationed};
+use super::limits;
 use super::priming::priming;
+use super::ration::Ration;
 
 const RATES: std::ops::RangeInclusive<u32> = 4000..=384_000;
 /// Frames of silence that are made at a time.
@@ -28,9 +26,9 @@ const MOST_WORK: usize = 2 << 20;
 /// What decoding a packet costs besides its frames.
 const PACKET_WORK: usize = 256;
 
-/// A fault of a decoder's own must cost only the song.
-fn guarded<T>(work: impl FnOnce() -> Result<T, Error>) -> Result<T, Error> {
-    catch_unwind(AssertUnwindSafe(work)).unwrap_or(Err(Error::LimitError("the decoder gave up")))
+/// A decoder's fault, or its appetite, must cost only the song.
+fn guarded<T>(ration: Ration, work: impl FnOnce() -> Result<T, Error>) -> Result<T, Error> {
+    ration.step(|| catch_unwind(AssertUnwindSafe(work)).unwrap_or(Err(Error::LimitError("the decoder gave up"))))
 }
 
 fn in_words(error: &Error) -> String {
@@ -45,7 +43,7 @@ fn in_words(error: &Error) -> String {
 pub struct Song {
     reader: Box<dyn FormatReader>,
     decoder: Box<dyn AudioDecoder>,
-    ration: Arc<AtomicU64>,
+    ration: Ration,
     track: u32,
     /// The timestamp of the first sample, and the frames that one unit of it lasts.
     first_stamp: i64,
@@ -80,19 +78,18 @@ impl Song {
         let first_stamp = priming(&mut source);
         source.rewind().map_err(|error| error.to_string())?;
         let tag_length = limits::tag_length(&mut source);
-        let ration = Arc::new(AtomicU64::new(MOST_HEADER_BYTES));
-        let mut stream = MediaSourceStream::new(
-            Box::new(Rationed { source: Box::new(source), left: ration.clone() }),
-            Default::default(),
-        );
-        let opened = guarded(|| {
+        source.rewind().map_err(|error| error.to_string())?;
+        let ration = Ration::default();
+        let mut stream = MediaSourceStream::new(ration.limit(source), Default::default());
+        let opened = guarded(ration.clone(), || {
             stream.seek(SeekFrom::Start(tag_length))?;
             let reader =
                 symphonia::default::get_probe().probe(&Hint::new(), stream, Default::default(), Default::default())?;
+            limits::check_tracks(&*reader)?;
             let track = reader.default_track(TrackType::Audio).ok_or(Error::Unsupported("no sound"))?;
             let codec =
                 track.codec_params.as_ref().and_then(|codec| codec.audio()).ok_or(Error::Unsupported("no codec"))?;
-            limits::check(codec)?;
+            limits::check_codec(codec)?;
             let decoder =
                 symphonia::default::get_codecs().make_audio_decoder(codec, &AudioDecoderOptions::default())?;
             let spec = decoder.last_decoded().spec().clone();
@@ -136,8 +133,9 @@ impl Song {
         if is_far && self.has_index && !self.has_ended {
             let stamp = self.first_stamp.saturating_add((self.run_up() as f64 / self.frames_a_stamp) as i64);
             let to = SeekTo::Timestamp { ts: Timestamp::new(stamp), track_id: self.track };
-            self.ration.store(MOST_HEADER_BYTES, Relaxed);
-            match guarded(|| self.reader.seek(SeekMode::Accurate, to).map(|_| self.decoder.reset())) {
+            match guarded(self.ration.clone(), || {
+                self.reader.seek(SeekMode::Accurate, to).map(|_| self.decoder.reset())
+            }) {
                 Ok(()) => {}
                 Err(Error::SeekError(SeekErrorKind::OutOfRange)) => self.has_ended = true,
                 Err(error) => self.give_up(&error),
@@ -167,7 +165,6 @@ impl Song {
 
     /// Returns the work that it took.
     fn decode_packet(&mut self) -> Result<usize, Error> {
-        self.ration.store(MOST_HEADER_BYTES, Relaxed);
         // Tags may come between packets, and would pile up.
         self.reader.metadata().skip_to_latest();
         let Some(mut packet) = self.reader.next_packet()? else {
@@ -204,7 +201,7 @@ impl Song {
             if self.has_ended {
                 return false;
             }
-            match guarded(|| self.decode_packet()) {
+            match guarded(self.ration.clone(), || self.decode_packet()) {
                 Ok(more) => work += more,
                 // Just after a seek that is no damage, so it is noted only if it leaves a gap.
                 Err(Error::DecodeError(_)) => work += PACKET_WORK,

@@ -1,9 +1,11 @@
 """Songs that ffmpeg makes and decodes, against what pixeld plays through ALSA's `file` plugin."""
 
 import array
+import base64
 import itertools
 import json
 import operator
+import random
 import re
 import struct
 import subprocess
@@ -11,7 +13,9 @@ import urllib.error
 import urllib.request
 from concurrent.futures import ThreadPoolExecutor
 
+import crafted_songs
 from lab import WEB, Host, Lab, chain
+from strain import megabytes
 
 # The quiet stretch makes the first frames of a VBR file a poor guide to its length.
 NOISE = "anoisesrc=c=pink:a=0.5:r={rate}:d={seconds}:seed={seed},aeval='val(0)*not(between(t,2.5,9))'"
@@ -109,6 +113,9 @@ class Sound(Lab):
             with self.subTest(name):
                 run.result()
 
+    def songs_of(self, seconds, *endings):
+        return [encode(self.folder / f"a.{ending}", seconds, 44100, 1, "").read_bytes() for ending in endings]
+
     def is_healthy(self, node, name):
         self.assertEqual(node.status()["sound"], {"state": "playing", "explanation": f"Playing {name}.", "volume": 100})
 
@@ -152,8 +159,7 @@ class Sound(Lab):
 
     def test_a_bad_or_missing_song_leaves_the_lights_running_and_is_explained(self):
         node = Player(self, 2).switch_on()
-        made = lambda name: encode(self.folder / name, 2.4, 44100, 1, "").read_bytes()
-        flac, wav, mp3, m4a, ogg = map(made, ("a.flac", "a.wav", "a.mp3", "a.m4a", "a.ogg"))
+        flac, wav, mp3, m4a, ogg = self.songs_of(2.4, "flac", "wav", "mp3", "m4a", "ogg")
         third = len(flac) // 3
         for name, contents, cause in (
             ("holed.flac", flac[:third] + bytes(20_000) + flac[third + 20_000:], "it is damaged"),
@@ -171,6 +177,45 @@ class Sound(Lab):
                     (node.songs / name).write_bytes(contents)
                 node.play(name)
                 self.is_silent_with_lights(node, f"{name}.*{cause}")
+
+    def test_a_song_whose_tags_would_fill_the_memory_is_refused_in_every_format(self):
+        flac, wav, mp3, m4a, ogg = self.songs_of(0.5, "flac", "wav", "mp3", "m4a", "ogg")
+        songs = {
+            "tags.flac": crafted_songs.flac(flac),
+            "after-junk.flac": b"junk" + crafted_songs.flac(flac),
+            "tags.wav": crafted_songs.wav(wav),
+            "tags.mp3": crafted_songs.mp3(mp3),
+            "tags.m4a": crafted_songs.m4a(m4a),
+            "tags.ogg": crafted_songs.ogg(ogg, b"a="),
+            "chapters.ogg": crafted_songs.ogg(ogg, b"CHAPTER001NAME=a"),
+            "chained.ogg": ogg + crafted_songs.ogg(ogg, b"a="),
+        }
+        node = Player(self, 2)
+        for name, contents in songs.items():
+            with self.subTest(name):
+                (node.songs / name).write_bytes(contents)
+                before = megabytes(node.switch_on(), "VmHWM")
+                try:
+                    node.play(name)
+                    self.is_silent_with_lights(node, f"{name}.*over 40 MiB of memory")
+                    self.assertLess(megabytes(node, "VmHWM") - before, 70)
+                finally:
+                    node.switch_off()
+
+    def test_an_ogg_song_plays_with_a_large_cover_but_not_with_a_second_track(self):
+        node = Player(self, 2).switch_on()
+        # RFC 9639, 8.8: a front cover with no description or sizes.
+        cover = random.Random(1).randbytes(10 << 20)
+        picture = struct.pack(">II10s20xI", 3, 10, b"image/jpeg", len(cover)) + cover
+        (tags := self.folder / "tags").write_bytes(b";FFMETADATA1\nMETADATA_BLOCK_PICTURE=" + base64.b64encode(picture))
+        song = encode(node.songs / "cover.ogg", 5, 44100, 1, f"-i {tags} -map_metadata 1")
+        self.assertGreater(song.stat().st_size, len(cover))
+        node.play("cover.ogg")
+        node.heard(44100)
+        self.is_healthy(node, "cover.ogg")
+        encode(node.songs / "two.ogg", 5, 44100, 1, "-map 0")
+        node.play("two.ogg")
+        self.is_silent_with_lights(node, "two.ogg.*more than one sound track")
 
     def test_a_missing_card_leaves_the_lights_running_and_is_explained(self):
         node = Player(self, 2).switch_on("plughw:CARD=Unplugged")
