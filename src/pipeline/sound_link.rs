@@ -83,6 +83,14 @@ impl SoundLink {
         }
     }
 
+    fn why_late(&self) -> String {
+        if self.speaker.as_ref().is_some_and(|speaker| speaker.seeking.is_under_way()) {
+            "No sound yet, because a song's file is slow to read: the sound will join the lights when it can.".into()
+        } else {
+            "No sound, because the sound card does not answer: unplug it and plug it in again.".into()
+        }
+    }
+
     pub fn status(&self, conductor: &Conductor, origin: Option<Starter>, now: Nanos) -> SoundStatus {
         use SoundState::{Idle, Off, Playing, Silent};
         let is_muted = self.volume == 0.0 || conductor.levels().volume == 0.0;
@@ -95,7 +103,7 @@ impl SoundLink {
             }
             (_, Some(trouble)) => (Silent, format!("No sound, because {trouble}.")),
             (Soundtrack::Cued(cue), None) if self.report.take != Some(cue.take) && now > cue.at + WAIT_FOR_SOUND => {
-                (Silent, "No sound, because the sound card does not answer: unplug it and plug it in again.".into())
+                (Silent, self.why_late())
             }
             (Soundtrack::Cued(cue), None) if cue.position.is_none() => (Idle, format!("{} is paused.", cue.name)),
             (Soundtrack::Cued(cue), None) if is_muted => {

@@ -5,7 +5,7 @@ use std::io;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 use std::thread::Thread;
 
-use crate::sound::{Alsa, Deck, SoundReport, SoundWish};
+use crate::sound::{Alsa, Deck, Seeking, SoundReport, SoundWish};
 use crate::time::Nanos;
 
 struct Exchange {
@@ -21,6 +21,7 @@ fn lock(exchange: &Mutex<Exchange>) -> MutexGuard<'_, Exchange> {
 pub struct Speaker {
     /// Never held during a call to the card or the disk.
     exchange: Option<Arc<Mutex<Exchange>>>,
+    pub seeking: Seeking,
     thread: Thread,
 }
 
@@ -29,8 +30,10 @@ impl Speaker {
     pub fn start(wish: SoundWish, ring: impl Fn() + Send + 'static) -> io::Result<Self> {
         let exchange = Arc::new(Mutex::new(Exchange { wish, report: SoundReport::default() }));
         let far_end = Arc::downgrade(&exchange);
-        let thread = std::thread::Builder::new().name("sound".into()).spawn(move || run(&far_end, ring))?;
-        Ok(Self { exchange: Some(exchange), thread: thread.thread().clone() })
+        let seeking = Seeking::default();
+        let shared = seeking.clone();
+        let thread = std::thread::Builder::new().name("sound".into()).spawn(move || run(&far_end, shared, ring))?;
+        Ok(Self { exchange: Some(exchange), seeking, thread: thread.thread().clone() })
     }
 
     pub fn wish(&self, wish: SoundWish) {
@@ -53,8 +56,8 @@ impl Drop for Speaker {
     }
 }
 
-fn run(exchange: &Weak<Mutex<Exchange>>, ring: impl Fn()) {
-    let mut deck = Deck::new(Alsa);
+fn run(exchange: &Weak<Mutex<Exchange>>, seeking: Seeking, ring: impl Fn()) {
+    let mut deck = Deck::new(Alsa, seeking);
     while let Some(wish) = exchange.upgrade().map(|exchange| lock(&exchange).wish.clone()) {
         let due = deck.step(&wish, &Nanos::now);
         let report = deck.report(&wish);

@@ -1,5 +1,9 @@
 //! Plays what the lights ask for, and tells them the time by the sound. Whatever fails, they are told a time.
 
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
+
 use super::card::{Card, CardError, Cards, SampleFormat};
 use super::stream::{Stream, frames_in};
 use super::{Song, SoundCue, WAIT_FOR_SOUND};
@@ -44,6 +48,24 @@ impl SoundReport {
             (start, old) => start != old,
         };
         moved || self.take != before.take || self.trouble != before.trouble
+    }
+}
+
+/// Whether the deck is opening a song or finding its place. While it is held up it makes no report, so only this tells a
+/// slow disk from a card that hangs.
+#[derive(Clone, Default)]
+pub struct Seeking(Arc<AtomicBool>);
+
+impl Seeking {
+    pub fn is_under_way(&self) -> bool {
+        self.0.load(Relaxed)
+    }
+
+    fn during<T>(&self, work: impl FnOnce() -> T) -> T {
+        self.0.store(true, Relaxed);
+        let outcome = work();
+        self.0.store(false, Relaxed);
+        outcome
     }
 }
 
@@ -101,6 +123,7 @@ struct OpenCard {
 
 pub struct Deck<C> {
     cards: C,
+    seeking: Seeking,
     device: String,
     open: Option<OpenCard>,
     card_trouble: Option<String>,
@@ -110,8 +133,8 @@ pub struct Deck<C> {
 }
 
 impl<C: Cards> Deck<C> {
-    pub fn new(cards: C) -> Self {
-        Self { cards, device: String::new(), open: None, card_trouble: None, take: None, idle_due: None }
+    pub fn new(cards: C, seeking: Seeking) -> Self {
+        Self { cards, seeking, device: String::new(), open: None, card_trouble: None, take: None, idle_due: None }
     }
 
     /// Returns when it is next due, if the wish stays the same.
@@ -174,7 +197,7 @@ impl<C: Cards> Deck<C> {
     fn play(&mut self, take: &mut Take, wish: &SoundWish, clock: &dyn Fn() -> Nanos) -> Result<(), String> {
         if matches!(take.stage, Stage::StartsAt(at) if at <= clock()) {
             take.stage = Stage::Over;
-            match Song::open(&take.cue.path) {
+            match self.seeking.during(|| Song::open(&take.cue.path)) {
                 Ok(song) => self.join(take, song, wish.offset, clock)?,
                 Err(why) => {
                     take.damage = Some(format!("{} cannot be played, since {why}: upload it again", take.cue.name))
@@ -216,7 +239,7 @@ impl<C: Cards> Deck<C> {
         }
         // The second time makes up for the time that the first took.
         for _ in 0..2 {
-            song.skip_to(frames_in(take.place(offset, clock()), song.format.rate));
+            self.seeking.during(|| song.skip_to(frames_in(take.place(offset, clock()), song.format.rate)));
         }
         take.stage = Stage::Running { stream: Box::new(Stream::new(song)), due: clock() };
         Ok(())

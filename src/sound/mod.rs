@@ -17,7 +17,7 @@ mod tone;
 use std::path::PathBuf;
 
 pub use alsa::{Alsa, CardInfo, cards};
-pub use deck::{Deck, SoundReport, SoundWish};
+pub use deck::{Deck, Seeking, SoundReport, SoundWish};
 pub use song::Song;
 pub use tone::play_tone;
 

@@ -2,11 +2,13 @@
 
 import array
 import base64
+import fcntl
 import itertools
 import json
 import operator
 import random
 import re
+import signal
 import struct
 import subprocess
 import urllib.error
@@ -225,6 +227,20 @@ class Sound(Lab):
         with self.assertRaises(urllib.error.HTTPError) as caught:
             node.tone()
         self.assertEqual((caught.exception.code, b"is not there" in caught.exception.read()), (409, True))
+
+    def test_a_slow_file_is_told_from_a_card_that_hangs(self):
+        node = Player(self, 2).switch_on()
+        song = encode(node.songs / "a.wav", 40, 8000, 1, "")
+        # A lease holds up another's open(), and tells its holder so by a signal.
+        self.addCleanup(signal.signal, signal.SIGIO, signal.signal(signal.SIGIO, signal.SIG_IGN))
+        for held, cause in (node.card, "card does not answer"), (song, "file is slow to read"):
+            with held.open("r+b") as file:
+                self.eventually(lambda: fcntl.fcntl(file, fcntl.F_SETLEASE, fcntl.F_WRLCK), 0)
+                node.play("a.wav")
+                self.is_silent_with_lights(node, cause)
+            self.eventually(lambda: node.status()["sound"]["state"], "playing")
+            node.switch_off()
+            node.switch_on()
 
     def test_half_the_volume_is_a_quarter_of_the_level_and_outlasts_a_restart(self):
         node = Player(self, 2).switch_on()

@@ -33,8 +33,14 @@ impl Theatre {
         card.hardware.borrow_mut().wakes_in = Nanos::millis(150);
         card.hardware.borrow_mut().period = 80;
         let wish = SoundWish { device: "default".into(), offset: 0, volume: 1.0, cue: None };
-        let mut theatre =
-            Self { desk, deck: Deck::new(card.clone()), card, wish, deck_due: None, starved_until: Nanos::ZERO };
+        let mut theatre = Self {
+            desk,
+            deck: Deck::new(card.clone(), Default::default()),
+            card,
+            wish,
+            deck_due: None,
+            starved_until: Nanos::ZERO,
+        };
         theatre.desk.play("long.fseq");
         theatre
     }
