@@ -31,6 +31,8 @@ pub struct Burst {
     packets: u64,
     /// Between two packets of this burst, or until it has two, of the one before.
     gap: Option<Nanos>,
+    /// The same over the whole of the burst before. A sender's first packets are often its slowest, and so a poor guide.
+    gap_before: Option<Nanos>,
     /// The part of the expected time that is slept.
     boldness: f64,
     /// The one that has just been taken.
@@ -48,7 +50,16 @@ struct Nap {
 
 impl Default for Burst {
     fn default() -> Self {
-        Self { start: Nanos::ZERO, last: Nanos::ZERO, packets: 0, gap: None, boldness: BOLDEST, nap: None, catch: 0.0 }
+        Self {
+            start: Nanos::ZERO,
+            last: Nanos::ZERO,
+            packets: 0,
+            gap: None,
+            gap_before: None,
+            boldness: BOLDEST,
+            nap: None,
+            catch: 0.0,
+        }
     }
 }
 
@@ -64,7 +75,8 @@ impl Burst {
         self.boldness = if has_overslept { self.boldness * CUT } else { BOLDEST.min(self.boldness + GROWTH) };
         self.measure(packets, has_overslept, now);
 
-        let (gap, spare) = (self.gap?, awaited.saturating_sub(1).min(MOST_SLEPT));
+        let gap = self.gap?.min(self.gap_before.unwrap_or(Nanos::NEVER));
+        let spare = awaited.saturating_sub(1).min(MOST_SLEPT);
         let guess = Nanos::from_seconds(gap.seconds() * spare as f64 * self.boldness);
         let length = guess.clamp(SHORTEST_NAP, LONGEST_NAP);
         let spares_a_wake_up = length.0 >= FEWEST_SLEPT * gap.0 || self.catch >= FEWEST_SLEPT as f64;
@@ -77,14 +89,14 @@ impl Burst {
         if now - self.last > Nanos(WIDEST_GAP.0 * packets) && !has_overslept {
             // Two pauses in a row are a sender that spreads its packets out.
             self.gap = self.gap.filter(|_| self.packets > 0);
+            self.gap_before = self.gap;
             self.start = now;
             self.packets = 0;
         } else {
             self.packets += packets;
+            let mean = Nanos((now - self.start).0 / self.packets);
             // Packets that were kept waiting came faster than it looks.
-            if !has_overslept {
-                self.gap = Some(Nanos((now - self.start).0 / self.packets));
-            }
+            self.gap = if has_overslept { self.gap.map(|gap| gap.min(mean)) } else { Some(mean) };
         }
         self.last = now;
     }
@@ -141,7 +153,7 @@ mod tests {
     fn a_sender_that_speeds_up_is_seldom_kept_waiting() {
         let gaps = [[100; 3].as_slice(), &[8; 30]].concat();
         let costs = costs(&gaps, Nanos::micros(50), 200);
-        assert!(costs.iter().filter(|cost| cost.wait > Nanos::micros(100)).count() < 200 / 10, "{costs:?}");
+        assert!(costs.iter().filter(|cost| cost.wait > Nanos::micros(100)).count() < 200 / 100, "{costs:?}");
         assert!(costs.iter().map(|cost| cost.wake_ups).sum::<usize>() < 200 * 33 / 2, "{costs:?}");
     }
 
