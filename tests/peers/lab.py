@@ -5,6 +5,7 @@ import json
 import os
 import signal
 import socket
+import struct
 import subprocess
 import tempfile
 import time
@@ -26,6 +27,13 @@ def ip(*commands):
 
 def chain(name="c", pixels=2, more="", chip="ws2812b"):
     return f'[[chain]]\nname = "{name}"\nchip = "{chip}"\noutput = "virtual"\npixels = {pixels}\n{more}\n'
+
+
+def fseq(frames, media=None):
+    """A sequence of format 1, whose frames last 25 ms."""
+    field = struct.pack("<H2s", len(media) + 5, b"mf") + media.encode() + b"\0" if media else b""
+    header = struct.pack("<4sHBBHIIB9x", b"PSEQ", 28 + len(field), 0, 1, 28, len(frames[0]), len(frames), 25)
+    return header + field + b"".join(frames)
 
 
 def sacn_packet(universe, levels, sequence, sync=0, cid=1, priority=100):
@@ -131,6 +139,14 @@ class Lab(unittest.TestCase):
         path.write_text(workspace)
         settings = {"QT_QPA_PLATFORM": "offscreen", "HOME": str(self.folder)}
         self.start(["qlcplus", "-m", "-p", "-o", path], env=os.environ | settings)
+
+    def broker_with(self, access):
+        """Starts mosquitto on the console's address. `access` is its setting of who may connect."""
+        settings = self.folder / "mosquitto.conf"
+        settings.write_text(f"user root\nlistener 1883 {CONSOLE}\n{access}\nlog_type error\n")
+        broker = self.start(["/usr/sbin/mosquitto", "-c", settings])
+        self.eventually(lambda: socket.create_connection((CONSOLE, 1883)).close(), None)
+        return broker
 
     def eventually(self, read, expected, seconds=30):
         limit = time.monotonic() + seconds

@@ -69,12 +69,9 @@ class HomeAssistant:
 class Home(Lab):
     def start_broker(self):
         """It keeps nothing from one start to the next."""
-        passwords, settings = self.folder / "passwords", self.folder / "mosquitto.conf"
+        passwords = self.folder / "passwords"
         subprocess.run(["mosquitto_passwd", "-c", "-b", passwords, *LOGIN.values()], check=True)
-        settings.write_text(f"user root\nlistener 1883 {CONSOLE}\npassword_file {passwords}\nlog_type error\n")
-        broker = self.start(["/usr/sbin/mosquitto", "-c", settings])
-        self.eventually(lambda: socket.create_connection((CONSOLE, 1883)).close(), None)
-        return broker
+        return self.broker_with(f"password_file {passwords}")
 
     def repatch(self, node, patch):
         node.put("backup", f"version = 1\n{patch}".encode())

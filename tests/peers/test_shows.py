@@ -1,16 +1,14 @@
 """MultiSync between three hosts, and a disk that fills."""
 
 import json
-import struct
 import subprocess
 import time
 import urllib.error
 
-from lab import Host, Lab, chain
+from lab import Host, Lab, chain, fseq
 
 FRAMES = 20_000
-COUNTING = (struct.pack("<4sHBBHIIB9x", b"PSEQ", 28, 0, 1, 28, 3, FRAMES, 25)
-            + b"".join(frame.to_bytes(3) for frame in range(1, FRAMES + 1)))
+COUNTING = fseq([frame.to_bytes(3) for frame in range(1, FRAMES + 1)])
 LOSSY = "add table f; add chain f in { type filter hook input priority 0; }; add rule f in udp dport 32320 numgen random mod 100 < 5 drop"
 
 

@@ -8,11 +8,10 @@ import json
 import os
 import select
 import socket
-import struct
 import subprocess
 import time
 
-from lab import CONSOLE, Host, chain
+from lab import CONSOLE, Host, chain, fseq
 from strain import WEBSOCKET, Strain, megabytes, strip
 
 SECONDS = int(os.environ.get("SOAK_SECONDS", 13))
@@ -25,9 +24,7 @@ PLAYLIST = '[[playlist]]\nname = "night"\nsequences = [' + "".join(f'"{song}.fse
 
 
 def sequence(song, frames=40 * SONG_SECONDS):
-    field = struct.pack("<H2s", len(song) + 5, b"mf") + song.encode() + b"\0"
-    header = struct.pack("<4sHBBHIIB9x", b"PSEQ", 28 + len(field), 0, 1, 28, 3 * PIXELS, frames, 25)
-    return header + field + b"".join(bytes([1 + frame % 250]) * 3 * PIXELS for frame in range(frames))
+    return fseq([bytes([1 + frame % 250]) * 3 * PIXELS for frame in range(frames)], song)
 
 
 def mqtt_packet(kind, name, rest):
@@ -60,10 +57,7 @@ class Soak(Strain):
         self.patch = self.read("config")
 
     def start_broker(self):
-        settings = self.folder / "mosquitto.conf"
-        settings.write_text(f"user root\nlistener 1883 {CONSOLE}\nallow_anonymous true\nlog_type error\n")
-        self.start(["/usr/sbin/mosquitto", "-c", settings])
-        self.eventually(lambda: socket.create_connection((CONSOLE, 1883)).close(), None)
+        self.broker_with("allow_anonymous true")
         self.broker = self.enterContext(socket.create_connection((CONSOLE, 1883), 10))
         # Version 4, a clean session, no keep-alive and no id.
         self.broker.sendall(mqtt_packet(1, b"MQTT", b"\4\2\0\0\0\0"))

@@ -16,7 +16,7 @@ import urllib.request
 from concurrent.futures import ThreadPoolExecutor
 
 import crafted_songs
-from lab import WEB, Host, Lab, chain
+from lab import WEB, Host, Lab, chain, fseq
 from strain import megabytes
 
 # The quiet stretch makes the first frames of a VBR file a poor guide to its length.
@@ -62,9 +62,7 @@ def decode(path):
 
 def counting(media):
     """A minute of one pixel, whose level is its frame's number."""
-    field = struct.pack("<H2s", len(media) + 5, b"mf") + media.encode() + b"\0"
-    header = struct.pack("<4sHBBHIIB9x", b"PSEQ", 28 + len(field), 0, 1, 28, 3, 2400, 25)
-    return header + field + b"".join(frame.to_bytes(3) for frame in range(1, 2401))
+    return fseq([frame.to_bytes(3) for frame in range(1, 2401)], media)
 
 
 def best_match(piece, whole, start, reach=2500):
